@@ -3,12 +3,15 @@
 mod configuration;
 mod counts;
 mod estimates;
+mod exchange;
 mod habits;
 mod inspection;
 mod intervals;
 mod kernels;
+mod phases;
 mod recording;
 mod reference;
 mod released;
+mod results;
 mod sampling;
 mod workbench;

@@ -46,3 +46,21 @@ pub fn ooo_replay() -> ExitCode {
 pub fn estimate() -> ExitCode {
     tool::main(estimate::run)
 }
+
+/// The whole of `bbv-extract`.
+pub fn bbv_extract() -> ExitCode {
+    eprintln!("bbv-extract: not built yet");
+    ExitCode::from(2)
+}
+
+/// The whole of `rdd-extract`.
+pub fn rdd_extract() -> ExitCode {
+    eprintln!("rdd-extract: not built yet");
+    ExitCode::from(2)
+}
+
+/// The whole of `cluster`.
+pub fn cluster() -> ExitCode {
+    eprintln!("cluster: not built yet");
+    ExitCode::from(2)
+}

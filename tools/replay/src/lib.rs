@@ -12,8 +12,12 @@
 //! | `stream` | feeds runners from the start of a file or a pipe |
 //! | `study` | feeds them from any place of a file, in parallel |
 //! | `target` | finds how many windows an error needs |
+//! | [`profile`] | gathers the statistics that a synthetic trace is made from |
+//! | [`attribution`] | charges cycles, misses and mispredictions to functions |
 
+pub mod attribution;
 mod itinerary;
+pub mod profile;
 mod runner;
 mod sample;
 mod strata;

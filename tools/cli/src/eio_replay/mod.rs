@@ -2,6 +2,7 @@
 
 mod dump;
 mod info;
+mod slice;
 
 use std::io::Write;
 
@@ -9,10 +10,10 @@ use anyhow::{Context, anyhow};
 use clap::{Args, Parser};
 use rayon::prelude::*;
 use simstrata_format::quantity::parse_count;
-use simstrata_format::trace::{self, Reader, Selection, SliceError, Summary, TraceError, Writer};
+use simstrata_format::trace::{self, Reader, Selection, SliceError, Summary, TraceError};
 
 use crate::input::Input;
-use crate::options::{Jobs, Storage, positive_count};
+use crate::options::{Jobs, positive_count};
 use crate::output::{Destination, Output};
 use crate::progress::instruction_bar;
 use crate::report::grouped;
@@ -29,7 +30,7 @@ pub(crate) enum Command {
     /// Print instructions with their function, disassembly and addresses
     Dump(Stretch),
     /// Cut a stretch of one thread out as a trace of its own
-    Slice(Slice),
+    Slice(slice::Slice),
 }
 
 #[derive(Args)]
@@ -62,19 +63,6 @@ pub(crate) struct Stretch {
 
     #[command(flatten)]
     destination: Destination,
-}
-
-#[derive(Args)]
-pub(crate) struct Slice {
-    #[command(flatten)]
-    stretch: Stretch,
-
-    /// The name that results carry [default: the trace's]
-    #[arg(long)]
-    name: Option<String>,
-
-    #[command(flatten)]
-    storage: Storage,
 }
 
 impl Stretch {
@@ -116,7 +104,7 @@ pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
         Command::Info(args) => info::run(&args)?,
         Command::Verify(args) => return verify(&args),
         Command::Dump(args) => dump::run(&args)?,
-        Command::Slice(args) => slice(&args)?,
+        Command::Slice(args) => slice::run(&args)?,
     }
     Ok(Verdict::Success)
 }
@@ -157,21 +145,4 @@ fn verify(args: &Verify) -> anyhow::Result<Verdict> {
     }
     out.commit()?;
     verdict
-}
-
-fn slice(Slice { stretch, name, storage }: &Slice) -> anyhow::Result<()> {
-    let (mut reader, selection) = (stretch.trace.open_trace()?, stretch.selection());
-    let mut header = reader.header().clone();
-    header.name = name.clone().unwrap_or(header.name);
-    header.skipped = header.skipped.saturating_add(stretch.skip);
-    let writer = Writer::new(stretch.destination.binary()?, &header, storage.options())?;
-    let length = reader.summary().and_then(|summary| summary.threads.get(selection.thread as usize));
-    let bar = instruction_bar(
-        length.map(|thread| thread.counts.instructions.min(selection.range.end).saturating_sub(stretch.skip)),
-    );
-    let (output, _) = trace::slice(&mut reader, &selection, writer, |done| bar.inc(done))
-        .map_err(|error| stretch.blame(error))?;
-    drop(bar);
-    stretch.remark(&reader.finish()?);
-    output.commit()
 }

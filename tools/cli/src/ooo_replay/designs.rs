@@ -5,12 +5,24 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, anyhow, bail, ensure};
+use clap::Args;
 use simstrata_format::text;
 use simstrata_machine::config::{Config, Layer};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
 /// A longer chain of `extends` can only be a circle.
 const MAX_DEPTH: usize = 32;
+
+#[derive(Args)]
+pub(super) struct Choices {
+    /// A built-in machine or a TOML file, perhaps with changes: 8-way+l2.size=2MiB. Repeat it to compare
+    #[arg(short, long = "config", value_name = "MACHINE", default_value = "8-way")]
+    configs: Vec<String>,
+
+    /// Change a parameter in every configuration
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+}
 
 /// A configuration, under the name that its rows carry.
 pub(super) struct Design {
@@ -87,15 +99,20 @@ fn design(choice: &str, settings: &[String]) -> anyhow::Result<Design> {
     Ok(Design { name, config })
 }
 
-/// The designs in the order given. A name that comes again gets a number.
-pub(super) fn designs(choices: &[String], settings: &[String]) -> anyhow::Result<Vec<Design>> {
-    let mut designs =
-        choices.iter().map(|choice| design(choice, settings)).collect::<anyhow::Result<Vec<_>>>()?;
-    for place in (0..designs.len()).rev() {
-        let earlier = designs[..place].iter().filter(|other| other.name == designs[place].name).count();
-        if earlier > 0 {
-            designs[place].name += &format!("#{}", earlier + 1);
+impl Choices {
+    /// The designs in the order given. A name that comes again gets a number.
+    pub(super) fn designs(&self) -> anyhow::Result<Vec<Design>> {
+        let mut designs = self
+            .configs
+            .iter()
+            .map(|choice| design(choice, &self.settings))
+            .collect::<anyhow::Result<Vec<_>>>()?;
+        for place in (0..designs.len()).rev() {
+            let earlier = designs[..place].iter().filter(|other| other.name == designs[place].name).count();
+            if earlier > 0 {
+                designs[place].name += &format!("#{}", earlier + 1);
+            }
         }
+        Ok(designs)
     }
-    Ok(designs)
 }

@@ -4,7 +4,9 @@ mod bias;
 mod catalogue;
 mod designs;
 mod extent;
+mod functions;
 mod planned;
+mod rows;
 mod store;
 
 use std::path::PathBuf;
@@ -12,11 +14,11 @@ use std::path::PathBuf;
 use anyhow::{Context, anyhow, ensure};
 use clap::Parser;
 use simstrata_format::quantity::parse_count;
-use simstrata_format::table::{Series, TraceLabel, Window, write_plan, write_units};
+use simstrata_format::table::{TraceLabel, Window, write_plan};
 use simstrata_format::trace::{Header, Selection, Summary, Trace};
+use simstrata_machine::Program;
 use simstrata_machine::config::Config;
-use simstrata_machine::{Counters, Program};
-use simstrata_replay::{Measurement, ReplayError, Study, run_full};
+use simstrata_replay::{ReplayError, Study, run_full};
 
 use crate::input::Input;
 use crate::options::Jobs;
@@ -24,9 +26,10 @@ use crate::output::{Destination, Output};
 use crate::progress::instruction_bar;
 use crate::tool::{Verdict, say};
 use catalogue::Catalogue;
-use designs::{Design, designs};
+use designs::{Choices, Design};
 use extent::Extent;
 use planned::{Planned, given_plan};
+use rows::write_rows;
 use store::Store;
 
 /// Run a trace on simulated machines, and write a units table for `estimate`
@@ -37,13 +40,8 @@ pub(crate) struct Command {
     #[arg(default_value = "-")]
     trace: Input,
 
-    /// A built-in machine or a TOML file, perhaps with changes: 8-way+l2.size=2MiB. Repeat it to compare
-    #[arg(short, long = "config", value_name = "MACHINE", default_value = "8-way")]
-    configs: Vec<String>,
-
-    /// Change a parameter in every configuration
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    settings: Vec<String>,
+    #[command(flatten)]
+    choices: Choices,
 
     /// The thread to run, numbered from 0 in order of creation
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -65,6 +63,9 @@ pub(crate) struct Command {
 
     #[command(flatten)]
     extent: Extent,
+
+    #[command(flatten)]
+    attribution: functions::Attribution,
 
     #[command(flatten)]
     catalogue: Catalogue,
@@ -96,12 +97,18 @@ impl Command {
 }
 
 pub(crate) fn run(args: Command) -> anyhow::Result<Verdict> {
-    let (designs, mut out) = (designs(&args.configs, &args.settings)?, args.destination.text()?);
+    let (designs, mut out) = (args.choices.designs()?, args.destination.text()?);
     if !args.catalogue.write(&mut out, &designs)? {
         args.extent.check(&args.trace)?;
         args.jobs.start_pool()?;
         let configs: Vec<Config> = designs.iter().map(|design| design.config.clone()).collect();
-        let replay = if args.extent.is_plain() { replay_plainly } else { replay_planned };
+        let replay = if args.attribution.is_asked() {
+            functions::replay
+        } else if args.extent.is_plain() {
+            replay_plainly
+        } else {
+            replay_planned
+        };
         replay(&args, &designs, &configs, &mut out).map_err(|error| match error.downcast() {
             Ok(ReplayError::Trace(error)) => anyhow!(error).context(args.trace.clone()),
             Ok(other) => other.into(),
@@ -110,29 +117,6 @@ pub(crate) fn run(args: Command) -> anyhow::Result<Verdict> {
     }
     out.commit()?;
     Ok(Verdict::Success)
-}
-
-fn write_rows(
-    out: &mut Output,
-    label: &TraceLabel,
-    designs: &[Design],
-    windows: &[Window],
-    measurements: &[Vec<Measurement>],
-) -> anyhow::Result<()> {
-    let series = |(design, rows): (&Design, &Vec<Measurement>)| {
-        let mut series = Series::new(label.clone(), &design.name, &design.config.id());
-        (series.windows, series.cycles) = (windows.to_vec(), rows.iter().map(|row| row.cycles).collect());
-        series.counters = Counters::COLUMNS.iter().map(|column| (column.0.to_owned(), Vec::new())).collect();
-        for row in rows {
-            series
-                .counters
-                .iter_mut()
-                .zip(row.counters.values(row.cycles))
-                .for_each(|((_, column), value)| column.push(value));
-        }
-        series
-    };
-    Ok(write_units(out, &designs.iter().zip(measurements).map(series).collect::<Vec<_>>())?)
 }
 
 /// Runs every instruction as it comes, from a file or a pipe.

@@ -153,6 +153,16 @@ impl Config {
         text
     }
 
+    /// The clock frequency in MHz.
+    pub fn clock_mhz(&self) -> u64 {
+        self.core.clock_mhz
+    }
+
+    /// The cycles that memory adds to the caches'.
+    pub(crate) fn memory_cycles(&self) -> u64 {
+        self.memory_latency + (self.memory_latency_ns * self.core.clock_mhz).div_ceil(1000)
+    }
+
     /// What a replay must know to warm this machine.
     pub fn warming_needs(&self) -> WarmingNeeds {
         let real = [&self.l1i, &self.l1d, &self.l2, &self.l3]

@@ -16,6 +16,7 @@ pub(super) const WIDTHS: [&str; 4] =
 
 const MAX_WIDTH: u64 = 64;
 const MAX_CYCLES: u64 = 10_000;
+const MAX_NANOSECONDS: u64 = 1_000;
 const MAX_ENTRIES: u64 = 1 << 22;
 
 pub(super) enum Field<'a> {
@@ -125,6 +126,7 @@ impl<'a> Declarations<'a> {
             Field::Choice(&mut core.kind),
             "a blocking core runs an instruction a cycle, and waits for each miss",
         );
+        self.count("clock_mhz", &mut core.clock_mhz, 1..=100_000, "the clock, which turns cycles into time");
         self.count(
             "fetch_width",
             &mut core.fetch_width,
@@ -334,6 +336,12 @@ impl Config {
             &mut self.memory_latency,
             0..=MAX_CYCLES,
             "cycles that memory adds to the caches'",
+        );
+        list.count(
+            "latency_ns",
+            &mut self.memory_latency_ns,
+            0..=MAX_NANOSECONDS,
+            "nanoseconds on top of `latency`, which take more cycles at a faster clock",
         );
         list.count(
             "cycles_per_line",

@@ -97,6 +97,7 @@ pub(crate) const OPERATIONS: [(&str, Unit); 12] = [
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct CoreConfig {
     pub(crate) kind: CoreKind,
+    pub(crate) clock_mhz: u64,
     pub(crate) fetch_width: u64,
     pub(crate) dispatch_width: u64,
     pub(crate) issue_width: u64,
@@ -162,6 +163,7 @@ pub struct Config {
     pub(crate) l2: CacheConfig,
     pub(crate) l3: CacheConfig,
     pub(crate) memory_latency: u64,
+    pub(crate) memory_latency_ns: u64,
     pub(crate) cycles_per_line: u64,
     pub(crate) itlb: BufferConfig,
     pub(crate) dtlb: BufferConfig,
@@ -172,7 +174,20 @@ pub struct Config {
 impl Config {
     pub(super) fn blank() -> Self {
         let ([l1i, l1d, l2, l3], [itlb, dtlb, btb], core, branch) = Default::default();
-        Self { core, l1i, l1d, l2, l3, memory_latency: 0, cycles_per_line: 0, itlb, dtlb, btb, branch }
+        Self {
+            core,
+            l1i,
+            l1d,
+            l2,
+            l3,
+            memory_latency: 0,
+            memory_latency_ns: 0,
+            cycles_per_line: 0,
+            itlb,
+            dtlb,
+            btb,
+            branch,
+        }
     }
 
     pub(crate) fn has_l3(&self) -> bool {

@@ -124,7 +124,7 @@ impl Misses {
         let shared = Shared {
             l2_latency: config.l2.latency,
             l3_latency: if config.has_l3() { config.l3.latency } else { 0 },
-            memory_latency: config.memory_latency,
+            memory_latency: config.memory_cycles(),
             l2_fills: frames(&config.l2),
             l2_registers: registers(&config.l2),
             bus: Bus { cycles_per_line: config.cycles_per_line, turns: vec![0; BUS_TURNS], full: (0, 0) },

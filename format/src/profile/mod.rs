@@ -1,0 +1,1 @@
+//! The statistics that a synthetic trace is made from.

@@ -1,0 +1,1 @@
+//! What other simulators and timers print.

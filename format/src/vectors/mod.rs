@@ -1,0 +1,1 @@
+//! Feature vectors and simulation points, in SimPoint's text forms.

@@ -1,0 +1,1 @@
+//! Other tools' traces, plug-ins, profiles and synthetic traces.

@@ -1,0 +1,1 @@
+//! Feature vectors, clustering and simulation points.

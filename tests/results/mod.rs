@@ -1,0 +1,1 @@
+//! Statistics across runs and programs, other tools' results, sweeps and the report.

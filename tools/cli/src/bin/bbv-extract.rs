@@ -1,0 +1,5 @@
+//! The `bbv-extract` tool.
+
+fn main() -> std::process::ExitCode {
+    simstrata::bbv_extract()
+}

@@ -1,0 +1,5 @@
+//! The `cluster` tool.
+
+fn main() -> std::process::ExitCode {
+    simstrata::cluster()
+}

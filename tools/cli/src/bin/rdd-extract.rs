@@ -1,0 +1,5 @@
+//! The `rdd-extract` tool.
+
+fn main() -> std::process::ExitCode {
+    simstrata::rdd_extract()
+}

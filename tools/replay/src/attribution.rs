@@ -1,0 +1,1 @@
+//! Charges cycles, misses and mispredictions to functions.
