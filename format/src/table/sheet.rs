@@ -209,6 +209,12 @@ impl<'a> Sheet<'a> {
         number.ok_or_else(|| self.cell_fault(column, "a number of 0 or more, without thousands separators"))
     }
 
+    /// The cell as a number above 0.
+    pub(super) fn positive(&self, column: usize) -> Result<f64, TableError> {
+        let number = self.try_number(column).filter(|number| (1e-30..1e30).contains(number));
+        number.ok_or_else(|| self.cell_fault(column, "a number above 0, without thousands separators"))
+    }
+
     /// The cell as a whole number.
     pub(super) fn count(&self, column: usize) -> Result<u64, TableError> {
         let number =

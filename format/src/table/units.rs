@@ -12,6 +12,7 @@ use super::plan::{
 use super::sheet::{Line, Sheet, TableError};
 
 const RUN_COLUMNS: [&str; 4] = ["config", "config_id", "run", "cycles"];
+const CLOCK_COLUMN: &str = "clock_mhz";
 
 /// The rows of one run of one configuration on one trace.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +32,10 @@ pub struct Series {
     pub cycles: Vec<f64>,
     /// Each counter by name, with a value for each window.
     pub counters: Vec<(String, Vec<f64>)>,
+    /// The clock in MHz, if the table has it.
+    pub clock_mhz: Option<f64>,
+    /// The parameters that have a column, each with its value. Their names have a dot, as in `l2.size`.
+    pub parameters: Vec<(String, String)>,
 }
 
 impl Series {
@@ -45,6 +50,8 @@ impl Series {
             windows: Vec::new(),
             cycles: Vec::new(),
             counters: Vec::new(),
+            clock_mhz: None,
+            parameters: Vec::new(),
         }
     }
 
@@ -69,9 +76,14 @@ impl Series {
     }
 }
 
-/// Writes a units table. All series have the counters of the first, in the same order.
+/// Writes a units table. All series have the counters and parameters of the first, in the same order, and
+/// a clock if that has one.
 pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
-    let counters = all.iter().take(1).flat_map(|series| &series.counters).map(|(name, _)| name.as_str());
+    let further_columns = all.iter().take(1).flat_map(|first| {
+        let counters = first.counters.iter().map(|(name, _)| name.as_str());
+        let parameters = first.parameters.iter().map(|(key, _)| key.as_str());
+        counters.chain(first.clock_mhz.map(|_| CLOCK_COLUMN)).chain(parameters)
+    });
     let rows = all.iter().flat_map(|series| {
         series.windows.iter().enumerate().map(move |(row, window)| {
             let run =
@@ -80,9 +92,11 @@ pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
             plan_cells(&series.trace, window)
                 .chain(run)
                 .chain(values.map(move |values| values[row].to_string()))
+                .chain(series.clock_mhz.map(|clock| clock.to_string()))
+                .chain(series.parameters.iter().map(|(_, value)| text_cell(value).into_owned()))
         })
     });
-    write_csv(out, PLAN_COLUMNS.into_iter().chain(RUN_COLUMNS).chain(counters), rows)
+    write_csv(out, PLAN_COLUMNS.into_iter().chain(RUN_COLUMNS).chain(further_columns), rows)
 }
 
 /// Where the columns lie under one header.
@@ -90,16 +104,44 @@ pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
 struct Layout {
     plan: [usize; 7],
     run: [usize; 4],
+    clock: Option<usize>,
     counters: Vec<usize>,
+    parameters: Vec<usize>,
 }
 
 impl Layout {
     fn of(sheet: &Sheet) -> Result<Self, TableError> {
         let (plan, run) = (sheet.columns(PLAN_COLUMNS)?, sheet.columns(RUN_COLUMNS)?);
+        let names = sheet.names();
+        let clock = names.iter().position(|name| name == CLOCK_COLUMN);
         let is_counter = |column: &usize| {
-            !plan.contains(column) && !run.contains(column) && !sheet.names()[*column].is_empty()
+            !plan.contains(column)
+                && !run.contains(column)
+                && clock != Some(*column)
+                && !names[*column].is_empty()
         };
-        Ok(Self { plan, run, counters: (0..sheet.names().len()).filter(is_counter).collect() })
+        let counters: Vec<usize> = (0..names.len()).filter(is_counter).collect();
+        let parameters = counters.iter().copied().filter(|&column| names[column].contains('.')).collect();
+        Ok(Self { plan, run, clock, counters, parameters })
+    }
+
+    /// Takes the clock and the parameters from a series' first row, and checks the clock of the others.
+    fn read_constants(&self, sheet: &Sheet, series: &mut Series) -> Result<(), TableError> {
+        let clock = self.clock.map(|column| sheet.positive(column)).transpose()?;
+        if series.windows.is_empty() {
+            series.clock_mhz = clock;
+            for &column in &self.parameters {
+                let value = sheet.text(column).unwrap_or_default();
+                series
+                    .parameters
+                    .extend((!value.is_empty()).then(|| (sheet.names()[column].clone(), value.to_owned())));
+            }
+        }
+        if series.clock_mhz.zip(clock).is_some_and(|(first, clock)| first != clock) {
+            return Err(sheet.fault(format!("`{}` had another clock in an earlier row", series.config)));
+        }
+        series.clock_mhz = series.clock_mhz.or(clock);
+        Ok(())
     }
 }
 
@@ -139,6 +181,7 @@ impl Units {
                     ));
                 }
             }
+            layout.read_constants(&sheet, series)?;
             series.windows.push(read_window(&sheet, layout.plan)?);
             series.cycles.push(sheet.amount(layout.run[3])?);
             // Users add columns of their own. One with a cell that is no number is not a counter.

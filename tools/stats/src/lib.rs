@@ -4,13 +4,25 @@
 //!   sample size for an error.
 //! - `series`: autocorrelation, and what it means for the size of a unit.
 //! - `segment`: the shortest segment for a cold start.
+//! - `runs`: repeated runs, the wrong conclusion ratio, t-tests, and the runs that an answer needs.
+//! - `anova`: whether groups of runs differ by more than the runs do.
+//! - `variance`: independent errors, added up.
 //! - `quantile`: the quantiles that turn a standard error into an interval.
 
+mod anova;
 mod quantile;
 mod ratio;
+mod runs;
 mod segment;
 mod series;
+mod variance;
 
+pub use anova::{Anova, anova};
 pub use ratio::{Doubt, Interval, Observation, Ratio, ratio_estimate};
+pub use runs::{
+    Moments, TTest, runs_for_error, runs_for_interval, runs_for_significance, student_test, welch_test,
+    wrong_conclusion_ratio,
+};
 pub use segment::minimum_segment_size;
 pub use series::{autocorrelation, grouped_variation, unit_size_factor};
+pub use variance::Variance;

@@ -1,41 +1,54 @@
 //! `estimate cpi`.
 
-use anyhow::Context;
 use serde_json::json;
 use simstrata_machine::Counters;
 
-use super::result::{Estimate, ratio_of};
-use super::{Common, tables};
+use super::Common;
+use super::case::Case;
+use super::quantity::{Quantity, mean};
+use super::result::{Estimate, cell};
 use crate::report::Report;
 
 const STACK_PREFIX: &str = "stack_";
 
-pub(super) fn report(args: &Common) -> anyhow::Result<Report> {
-    let all = tables::read(&args.tables)?;
-    let stack: Vec<&str> = Counters::COLUMNS
-        .iter()
-        .map(|column| column.0)
-        .filter(|name| name.starts_with(STACK_PREFIX))
-        .collect();
-    let headings = ["trace".to_owned(), "config".to_owned()]
-        .into_iter()
-        .chain(Estimate::headings("CPI", args.confidence));
-    let headings = headings.chain(stack.iter().map(|name| name[STACK_PREFIX.len()..].to_owned()));
-    let mut report = Report { table: vec![headings.collect()], text_columns: 2, ..Report::default() };
-    for series in &all {
-        let estimate =
-            Estimate::new(series, ratio_of(series, &series.cycles, None).context("no instructions")?, args);
-        let parts: Vec<Option<f64>> =
-            stack.iter().map(|name| Some(ratio_of(series, series.counter(name)?, None)?.value)).collect();
-        report.records.push(
-            estimate.record(stack.iter().zip(&parts).map(|(name, part)| (name.to_string(), json!(part)))),
-        );
-        let cells = [series.trace.name.clone(), series.config.clone()].into_iter().chain(estimate.cells());
-        report.table.push(
-            cells
-                .chain(parts.iter().map(|part| part.map_or("-".to_owned(), |part| format!("{part:.3}"))))
-                .collect(),
-        );
+/// The column of each part of the CPI stack, and the part's name.
+pub(super) fn stack_parts() -> impl Iterator<Item = (&'static str, &'static str)> {
+    Counters::COLUMNS.iter().filter_map(|&(column, _)| Some((column, column.strip_prefix(STACK_PREFIX)?)))
+}
+
+/// The CPI of each of the [`stack_parts`] that the case has.
+pub(super) fn stack(case: &Case) -> Vec<Option<f64>> {
+    let instructions = case.instructions().map(|all| mean(&case.totals(&all))).filter(|&total| total > 0.0);
+    stack_parts()
+        .map(|(column, _)| Some(mean(&case.totals(case.rows.counter(column)?)) / instructions?))
+        .collect()
+}
+
+pub(super) fn report(cases: &[Case], args: &Common) -> anyhow::Result<Report> {
+    let has_stack = cases.iter().any(|case| case.foreign.is_none());
+    let mut headings = vec!["trace".to_owned(), "config".to_owned()];
+    headings.extend(Estimate::headings("CPI", args.confidence));
+    headings.extend(if has_stack {
+        stack_parts().map(|(_, name)| name.to_owned()).collect()
+    } else {
+        vec!["IPC".to_owned()]
+    });
+    let mut report = Report { table: vec![headings], text_columns: 2, ..Report::default() };
+    for case in cases {
+        let (estimate, parts) = (Estimate::new(case, Quantity::cpi(case)?, args), stack(case));
+        let ipc = Some(1.0 / estimate.quantity.value).filter(|ipc| ipc.is_finite());
+        let mut record = estimate
+            .record(stack_parts().zip(&parts).map(|((column, _), part)| (column.to_owned(), json!(part))));
+        record["ipc"] = json!(ipc);
+        report.records.push(record);
+        let mut cells = vec![case.trace().to_owned(), case.config().to_owned()];
+        cells.extend(estimate.cells());
+        if has_stack {
+            cells.extend(parts.iter().map(|&part| cell(part, |part| format!("{part:.3}"))));
+        } else {
+            cells.push(cell(ipc, |ipc| format!("{ipc:.4}")));
+        }
+        report.table.push(cells);
     }
     Ok(report)
 }

@@ -1,51 +1,34 @@
 //! `estimate sample-size`.
 
 use anyhow::Context;
-use clap::Args;
 use serde_json::json;
-use simstrata_format::table::Series;
-use simstrata_stats::Ratio;
 
-use super::result::ratio_of;
-use super::speedup::{Speedup, paired_ratio, pairs};
-use super::tables;
-use crate::options::relative_error;
+use super::Common;
+use super::case::Case;
+use super::pairs::{has_several_configs, pairs};
+use super::quantity::{Quantity, Timing};
 use crate::report::{Report, grouped};
 
-#[derive(Args)]
-pub(crate) struct SampleSize {
-    /// The half-width of the interval, relative to the estimate
-    #[arg(long, visible_alias = "target-error", value_name = "PERCENT", default_value = "2%", value_parser = relative_error)]
-    error: f64,
-
-    #[command(flatten)]
-    pub(super) speedup: Speedup,
-}
-
 pub(super) fn report(
-    SampleSize { error, speedup: Speedup { baseline, common } }: &SampleSize,
+    cases: &[Case],
+    error: f64,
+    baseline: Option<&str>,
+    common: &Common,
 ) -> anyhow::Result<Report> {
-    let (all, inputs) = (tables::read(&common.tables)?, || tables::names(&common.tables));
     let headings = ["trace", "config", "of", "windows needed", "windows now"].map(String::from).to_vec();
     let mut report = Report { table: vec![headings], text_columns: 3, ..Report::default() };
-    let size = |series: &Series, ratio: Option<Ratio>| {
-        let size = ratio.and_then(|ratio| ratio.sample_size(*error, common.confidence, common.interval()));
-        let lack = || {
-            format!(
-                "{}: `{}` on `{}` shows no variance: it needs two windows in each stratum, as from --sample or --unit",
-                inputs(),
-                series.trace.name,
-                series.config
-            )
-        };
-        size.with_context(lack)
+    let size = |case: &Case, quantity: Quantity| {
+        let size =
+            quantity.ratio.and_then(|ratio| ratio.sample_size(error, common.confidence, common.interval()));
+        let lack = "shows no variance: it needs two windows in each stratum, as from --sample or --unit";
+        size.with_context(|| format!("{} {lack}", case.name()))
     };
-    let cpi_size = |series: &Series| size(series, ratio_of(series, &series.cycles, None));
-    let mut add = |series: &Series, of: &str, needed: u64, saving: Option<f64>| {
-        let (trace, units) = (&series.trace.name, series.windows.len());
+    let cpi_size = |case: &Case| size(case, Quantity::cpi(case)?);
+    let mut add = |case: &Case, of: &str, needed: u64, saving: Option<f64>| {
+        let (trace, units) = (case.trace(), case.units());
         report.table.push(vec![
-            trace.clone(),
-            series.config.clone(),
+            trace.to_owned(),
+            case.config().to_owned(),
             of.to_owned(),
             grouped(needed),
             grouped(units as u64),
@@ -53,27 +36,26 @@ pub(super) fn report(
         report.remarks.extend(saving.map(|saving| {
             format!(
                 "On {trace}, the CPI of {} needs {saving:.1} times the windows of its speedup.",
-                series.config
+                case.config()
             )
         }));
         report.records.push(json!({
-            "trace": trace, "config": series.config, "metric": of, "needed": needed, "error": error,
+            "trace": trace, "config": case.config(), "metric": of, "needed": needed, "error": error,
             "confidence": common.confidence, "units": units, "cpi_over_speedup": saving,
         }));
     };
-    for series in &all {
-        add(series, "cpi", cpi_size(series)?, None);
+    for case in cases {
+        add(case, "cpi", cpi_size(case)?, None);
     }
-    if all.iter().any(|series| series.config != all[0].config) {
-        for (base, other) in pairs(&all, baseline.as_deref()).with_context(inputs)? {
+    if has_several_configs(cases) {
+        for (base, other) in pairs(cases, baseline)? {
             anyhow::ensure!(
-                base.windows == other.windows,
-                "{}: `{}` and `{}` ran different windows",
-                inputs(),
-                base.config,
-                other.config
+                base.windows() == other.windows(),
+                "`{}` and `{}` ran different windows",
+                base.config(),
+                other.config()
             );
-            let needed = size(other, Some(paired_ratio(base, other).with_context(inputs)?))?;
+            let needed = size(other, Quantity::speedup(&Timing::of(base)?, &Timing::of(other)?)?)?;
             add(other, "speedup", needed, Some(cpi_size(other)? as f64 / needed as f64));
         }
     }

@@ -1,131 +1,241 @@
 //! `estimate speedup`.
 
-use anyhow::{Context, anyhow, bail, ensure};
 use clap::Args;
-use serde_json::json;
-use simstrata_format::table::Series;
-use simstrata_stats::Ratio;
+use serde_json::{Value, json};
 
-use super::result::{Estimate, is_full, ratio_of};
-use super::{Common, tables};
+use super::Common;
+use super::case::{Case, grouped_by};
+use super::cpi::{stack, stack_parts};
+use super::pairs::pairs;
+use super::quantity::{Quantity, Standing, Timing, mean};
+use super::ranking::Ranking;
+use super::result::{Estimate, cell};
+use super::verdict;
 use crate::report::Report;
 
+/// Two runs of one program differ by less than this share of their instructions.
+const SAME_WORK: f64 = 0.01;
+
 #[derive(Args)]
-pub(crate) struct Speedup {
+pub(crate) struct Baseline {
     /// The configuration that the others are compared with [default: the first]
     #[arg(long, value_name = "NAME")]
     pub(super) baseline: Option<String>,
+}
 
+#[derive(Args)]
+pub(crate) struct Speedup {
     #[command(flatten)]
-    pub(super) common: Common,
+    pub(super) baseline: Baseline,
+
+    /// Widen the intervals so that all comparisons hold together, and not just each alone
+    #[arg(long)]
+    bonferroni: bool,
 }
 
-fn describe(series: &Series) -> String {
-    format!("`{}` ran `{}` (id {})", series.config, series.trace.name, series.trace.id)
+/// One design against the baseline.
+pub(super) struct Comparison<'a> {
+    pub(super) base: &'a Case,
+    pub(super) estimate: Estimate<'a>,
+    /// How many times the variance two separate samples of the same size would have.
+    pub(super) pairing_gain: Option<f64>,
+    /// The design's CPI less the baseline's, in each part of the stack.
+    pub(super) changes: Vec<Option<f64>>,
 }
 
-/// Each series that is not the baseline's, after the baseline's series on the same trace.
-pub(super) fn pairs<'a>(
-    all: &'a [Series],
-    baseline: Option<&str>,
-) -> anyhow::Result<Vec<(&'a Series, &'a Series)>> {
-    let name = baseline.unwrap_or(&all[0].config);
-    let (bases, others): (Vec<&Series>, Vec<&Series>) = all.iter().partition(|series| series.config == name);
-    ensure!(!bases.is_empty(), "no configuration is called `{name}`; the first is `{}`", all[0].config);
-    if let ([first, second, ..], []) = (&bases[..], &others[..]) {
-        bail!("cannot pair units of different traces: {}, and {}", describe(first), describe(second));
-    }
-    ensure!(
-        !others.is_empty(),
-        "a speedup needs two configurations, and there is only `{name}`: give ooo-replay -c twice"
-    );
-    let matches = |a: &Series, b: &Series| (&a.trace.id, a.run) == (&b.trace.id, b.run);
-    let refusal = |a: &Series, b: &Series| {
-        anyhow!("cannot pair units of different traces: {}, and {}", describe(a), describe(b))
-    };
-    let pair = |&other: &&'a Series| {
-        Ok((*bases.iter().find(|base| matches(base, other)).ok_or_else(|| refusal(bases[0], other))?, other))
-    };
-    let pairs = others.iter().map(pair).collect::<anyhow::Result<_>>()?;
-    match bases.iter().find(|base| !others.iter().any(|other| matches(base, other))) {
-        Some(alone) => Err(refusal(alone, others[0])),
-        None => Ok(pairs),
+impl Comparison<'_> {
+    pub(super) fn clock_ratio(&self) -> Option<f64> {
+        Some(self.estimate.case.clock_mhz()? / self.base.clock_mhz()?)
     }
 }
 
-/// The baseline's cycles over the other's.
-pub(super) fn paired_ratio(base: &Series, other: &Series) -> anyhow::Result<Ratio> {
-    let ratio = if base.windows == other.windows {
-        ratio_of(other, &base.cycles, Some(&other.cycles))
-    } else {
-        // Two full runs compare however each is cut into rows.
-        let (names, hint) = (
-            format!("`{}` and `{}`", base.config, other.config),
-            "run both in one ooo-replay, or with one plan",
-        );
-        ensure!(
-            is_full(base) && is_full(other),
-            "{names} ran different windows of `{}`; {hint}",
-            other.trace.name
-        );
-        let mut total = vec![0.0; other.cycles.len()];
-        total[0] = base.cycles.iter().sum();
-        ratio_of(other, &total, Some(&other.cycles))
+/// All designs on one trace. In the ranking, the baseline comes before those of `comparisons`.
+pub(super) struct Contest<'a> {
+    pub(super) comparisons: Vec<Comparison<'a>>,
+    pub(super) ranking: Ranking,
+}
+
+impl<'a> Contest<'a> {
+    pub(super) fn comparison(&self, design: usize) -> Option<&Comparison<'a>> {
+        self.comparisons.get(design.checked_sub(1)?)
+    }
+
+    pub(super) fn case(&self, design: usize) -> &'a Case {
+        self.comparison(design).map_or(self.comparisons[0].base, |comparison| comparison.estimate.case)
+    }
+
+    pub(super) fn ties(&self, design: usize) -> Option<&[usize]> {
+        Some(&self.ranking.ties.as_ref()?[design])
+    }
+}
+
+/// The variance of a quantity between windows, over its square.
+fn relative_variance(quantity: &Quantity) -> Option<f64> {
+    quantity.ratio.and_then(|ratio| Some(ratio.variance? / (ratio.value * ratio.value)))
+}
+
+/// Another tool's two runs may have done different work, which a ratio of times does not show.
+fn check_work(base: &Case, other: &Case, common: &Common) {
+    let work = |case: &Case| Some(mean(&case.instructions().filter(|_| case.foreign.is_some())?));
+    if let Some(ratio) = work(other).zip(work(base)).map(|(own, base)| own / base)
+        && (ratio - 1.0).abs() > SAME_WORK
+    {
+        common.warn(format!(
+            "{} ran {ratio:.3} times the instructions of `{}`; the speedup is in time, and assumes the same work",
+            other.name(),
+            base.config()
+        ));
+    }
+}
+
+fn contest<'a>(
+    pairs: &[(&'a Case, &'a Case)],
+    confidence: f64,
+    common: &Common,
+) -> anyhow::Result<Contest<'a>> {
+    let base = pairs[0].0;
+    let cpi_variance = |case: &Case| {
+        let is_plain_sample = !case.is_full() && !case.has_starting_points();
+        relative_variance(&is_plain_sample.then(|| Quantity::cpi(case).ok())??)
     };
-    ratio.with_context(|| format!("`{}` took no cycles on `{}`", other.config, other.trace.name))
+    let (mut timings, base_stack, base_variance) = (vec![Timing::of(base)?], stack(base), cpi_variance(base));
+    let mut comparisons = Vec::new();
+    for &(_, other) in pairs {
+        let timing = Timing::of(other)?;
+        let speedup = Quantity::speedup(&timings[0], &timing)?;
+        check_work(base, other, common);
+        let gain = || Some((base_variance? + cpi_variance(other)?) / relative_variance(&speedup)?);
+        comparisons.push(Comparison {
+            base,
+            pairing_gain: gain().filter(|gain| gain.is_finite()),
+            changes: stack(other).iter().zip(&base_stack).map(|(&own, &base)| Some(own? - base?)).collect(),
+            estimate: Estimate::at(confidence, other, speedup, common),
+        });
+        timings.push(timing);
+    }
+    let standings: Vec<Standing> = comparisons.iter().map(|one| one.estimate.quantity.standing).collect();
+    let ranking =
+        Ranking::new(&timings.iter().collect::<Vec<_>>(), &standings, confidence, common.interval());
+    Ok(Contest { comparisons, ranking })
 }
 
-/// How many times the variance of `paired` two separate samples of the same size would have.
-fn pairing_gain(base: &Series, other: &Series, paired: Ratio) -> Option<f64> {
-    let relative = |ratio: Ratio| Some(ratio.variance? / (ratio.value * ratio.value));
-    let of_cpi = |series: &Series| relative(ratio_of(series, &series.cycles, None)?);
-    Some((of_cpi(base)? + of_cpi(other)?) / relative(paired)?).filter(|gain| gain.is_finite())
-}
+impl Speedup {
+    /// A contest for each trace.
+    pub(super) fn contests<'a>(
+        &self,
+        cases: &'a [Case],
+        common: &Common,
+    ) -> anyhow::Result<Vec<Contest<'a>>> {
+        let traces = grouped_by(pairs(cases, self.baseline.baseline.as_deref())?, |(base, _)| {
+            base.rows.trace.id.as_str()
+        });
+        let tests: usize = traces.iter().map(|others| others.len() * (others.len() + 1) / 2).sum();
+        let confidence =
+            if self.bonferroni { 1.0 - (1.0 - common.confidence) / tests as f64 } else { common.confidence };
+        traces.iter().map(|pairs| contest(pairs, confidence, common)).collect()
+    }
 
-fn verdict(base: &Series, estimate: &Estimate) -> String {
-    let (other, trace, base) = (&estimate.series.config, &estimate.series.trace.name, &base.config);
-    match estimate.interval {
-        _ if estimate.value == 1.0 && is_full(estimate.series) => {
-            format!("On {trace}, {other} is exactly as fast as {base}.")
-        }
-        Some((low, high)) if low <= 1.0 && 1.0 <= high => {
-            format!("On {trace}, this sample cannot tell {other} from {base}.")
-        }
-        _ => {
-            let (percent, word) = (
-                (estimate.value - 1.0).abs() * 100.0,
-                if estimate.value >= 1.0 { "faster" } else { "slower" },
+    pub(super) fn report(&self, contests: &[Contest], common: &Common) -> Report {
+        let is_ranked = contests.iter().any(|contest| contest.comparisons.len() > 1);
+        let mut report =
+            if is_ranked { ranked_table(contests, common) } else { plain_table(contests, common) };
+        let mut records: Vec<(&Case, Value)> = Vec::new();
+        for contest in contests {
+            records.extend(
+                (1..)
+                    .zip(&contest.comparisons)
+                    .map(|(design, one)| (one.estimate.case, record(contest, design, one))),
             );
-            format!(
-                "On {trace}, {other} is {percent:.*}% {word} than {base}.",
-                if percent < 1.0 { 3 } else { 1 }
-            )
+            report.remarks.extend(verdict::remarks(contest));
         }
+        // The cases lie in one slice, so their addresses are in the order of the input.
+        records.sort_by_key(|&(case, _)| std::ptr::from_ref(case));
+        report.records = records.into_iter().map(|(_, record)| record).collect();
+        if self.bonferroni {
+            report.remarks.push(
+                "The intervals are widened to hold together, over all pairs of designs on all traces.".into(),
+            );
+        }
+        report
     }
 }
 
-pub(super) fn report(Speedup { baseline, common }: &Speedup) -> anyhow::Result<Report> {
-    let all = tables::read(&common.tables)?;
+fn record(contest: &Contest, design: usize, comparison: &Comparison) -> Value {
+    let (base, estimate) = (&comparison.base.rows, &comparison.estimate);
+    let more = [
+        ("baseline", json!(base.config)),
+        ("baseline_id", json!(base.config_id)),
+        ("pairing_gain", json!(comparison.pairing_gain)),
+    ];
+    let mut record = estimate.record(more.map(|(key, value)| (key.to_owned(), value)));
+    let names = |ties: &[usize]| ties.iter().map(|&tie| contest.case(tie).config()).collect::<Vec<_>>();
+    record["rank"] = json!(contest.ranking.ranks[design]);
+    record["baseline_rank"] = json!(contest.ranking.ranks[0]);
+    record["tied_with"] = json!(contest.ties(design).map(names));
+    record["clock_ratio"] = json!(comparison.clock_ratio());
+    for ((_, part), change) in stack_parts().zip(&comparison.changes) {
+        record[format!("change_{part}")] = json!(change);
+    }
+    for (key, value) in &estimate.case.rows.parameters {
+        record[key] = value.parse::<u64>().map_or_else(|_| json!(value), |number| json!(number));
+    }
+    record
+}
+
+fn plain_table(contests: &[Contest], common: &Common) -> Report {
     let headings = ["trace", "config", "baseline"]
         .map(String::from)
         .into_iter()
         .chain(Estimate::headings("speedup", common.confidence));
-    let mut report = Report { table: vec![headings.collect()], text_columns: 3, ..Report::default() };
-    let inputs = || tables::names(&common.tables);
-    for (base, other) in pairs(&all, baseline.as_deref()).with_context(inputs)? {
-        let ratio = paired_ratio(base, other).with_context(inputs)?;
-        let (estimate, gain) = (Estimate::new(other, ratio, common), pairing_gain(base, other, ratio));
-        let more = [
-            ("baseline", json!(base.config)),
-            ("baseline_id", json!(base.config_id)),
-            ("pairing_gain", json!(gain)),
-        ];
-        report.records.push(estimate.record(more.map(|(key, value)| (key.to_owned(), value))));
-        let names = [&other.trace.name, &other.config, &base.config].map(String::clone);
-        report.table.push(names.into_iter().chain(estimate.cells()).collect());
-        let saving = gain
-            .map(|gain| format!(" Without pairing, this precision would take {gain:.1} times the windows."));
-        report.remarks.push(verdict(base, &estimate) + &saving.unwrap_or_default());
+    let mut table = vec![headings.collect()];
+    for Comparison { base, estimate, .. } in contests.iter().flat_map(|contest| &contest.comparisons) {
+        let names = [estimate.case.trace(), estimate.case.config(), base.config()].map(String::from);
+        table.push(names.into_iter().chain(estimate.cells()).collect());
     }
-    Ok(report)
+    Report { table, text_columns: 3, ..Report::default() }
+}
+
+/// Ranks as a list, with three or more in a row as a range.
+fn rank_list(ranks: impl Iterator<Item = usize>) -> String {
+    let mut ranks: Vec<usize> = ranks.collect();
+    ranks.dedup();
+    let show = |run: &[usize]| match run {
+        [first, _, .., last] => format!("{first}-{last}"),
+        _ => run.iter().map(usize::to_string).collect::<Vec<_>>().join(","),
+    };
+    ranks.chunk_by(|a, b| a + 1 == *b).map(show).collect::<Vec<_>>().join(",")
+}
+
+/// Every design, fastest first, with the parts of the CPI stack that change in any.
+fn ranked_table(contests: &[Contest], common: &Common) -> Report {
+    let all = || contests.iter().flat_map(|contest| &contest.comparisons);
+    let changes = |part: &(usize, &str)| all().any(|one| one.changes[part.0].is_some_and(verdict::shows));
+    let parts: Vec<(usize, &str)> = stack_parts().map(|(_, name)| name).enumerate().filter(changes).collect();
+    let mut headings = vec!["trace".to_owned(), "config".to_owned()];
+    headings.extend(Estimate::headings("speedup", common.confidence));
+    headings.extend(["rank".to_owned(), "ties".to_owned()]);
+    headings.extend(parts.iter().map(|(_, name)| format!("Δ{name}")));
+    let mut table = vec![headings];
+    for contest in contests {
+        let ranks = &contest.ranking.ranks;
+        for &design in &contest.ranking.order {
+            let (case, comparison) = (contest.case(design), contest.comparison(design));
+            let mut cells = vec![case.trace().to_owned(), case.config().to_owned()];
+            cells.extend(
+                comparison.map_or(["1.0000", "baseline", ""].map(String::from), |one| one.estimate.cells()),
+            );
+            cells.push(ranks[design].to_string());
+            cells.push(
+                contest
+                    .ties(design)
+                    .map_or("?".to_owned(), |ties| rank_list(ties.iter().map(|&tie| ranks[tie]))),
+            );
+            let change = |part: usize| {
+                comparison.map_or(String::new(), |one| cell(one.changes[part], verdict::signed))
+            };
+            cells.extend(parts.iter().map(|&(part, _)| change(part)));
+            table.push(cells);
+        }
+    }
+    Report { table, text_columns: 2, ..Report::default() }
 }

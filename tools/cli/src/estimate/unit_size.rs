@@ -4,11 +4,9 @@ use anyhow::{Context, ensure};
 use clap::Args;
 use serde_json::json;
 use simstrata_format::quantity::parse_count;
-use simstrata_format::table::Series;
 use simstrata_stats::{autocorrelation, grouped_variation, unit_size_factor};
 
-use super::result::is_full;
-use super::{Common, tables};
+use super::case::Case;
 use crate::options::{count_within, positive_count};
 use crate::report::{Report, abbreviate};
 
@@ -21,9 +19,6 @@ pub(crate) struct Autocorr {
     /// The longest lag, in units
     #[arg(long, value_name = "N", default_value = "100", value_parser = |text: &str| count_within(text, 1, MAX_LAGS))]
     lags: u64,
-
-    #[command(flatten)]
-    pub(super) common: Common,
 }
 
 #[derive(Args)]
@@ -35,21 +30,24 @@ pub(crate) struct UnitSize {
     /// What a window's warming costs, in detailed instructions. With 0, the comparison is the paper's
     #[arg(long, value_name = "N", default_value = "10k", value_parser = parse_count)]
     overhead: u64,
-
-    #[command(flatten)]
-    pub(super) common: Common,
 }
 
 /// The CPI of each whole unit of a full run, and the size of those.
-fn time_series(series: &Series, common: &Common) -> anyhow::Result<(Vec<f64>, u64)> {
-    let unit = series.windows[0].instructions;
-    let whole = series.windows.iter().take_while(|window| window.instructions == unit).count();
-    let (inputs, name) = (tables::names(&common.tables), &series.config);
+pub(super) fn time_series(case: &Case) -> anyhow::Result<(Vec<f64>, u64)> {
+    let windows = case.shared_windows().unwrap_or_default();
+    let unit = case.windows()[0].instructions;
+    let whole = windows.iter().take_while(|window| window.instructions == unit).count();
     ensure!(
-        is_full(series) && whole + 1 >= series.windows.len() && whole > 2,
-        "{inputs}: `{name}` is not a full run in three or more equal rows; run ooo-replay with --unit alone"
+        case.is_full() && whole + 1 >= windows.len() && whole > 2,
+        "`{}` is not a full run in three or more equal rows; run ooo-replay with --unit alone",
+        case.config()
     );
-    Ok((series.cycles[..whole].iter().map(|cycles| cycles / unit as f64).collect(), unit))
+    let instructions = case.instructions().unwrap_or_default();
+    let (cycles, instructions) = (case.means(&case.rows.cycles), case.means(&instructions));
+    Ok((
+        cycles[..whole].iter().zip(&*instructions).map(|(cycles, count)| cycles / count.max(1.0)).collect(),
+        unit,
+    ))
 }
 
 /// 1, 2, 5, 10, 20, 50 and so on.
@@ -57,26 +55,26 @@ fn round_numbers() -> impl Iterator<Item = usize> {
     (0..18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)))
 }
 
-pub(super) fn autocorrelations(Autocorr { lags, common }: &Autocorr) -> anyhow::Result<Report> {
+pub(super) fn autocorrelations(cases: &[Case], Autocorr { lags }: &Autocorr) -> anyhow::Result<Report> {
     let headings =
         ["trace", "config", "lag j", "correlation", "factor B", "error of j × longer", "of j × more"];
     let mut report =
         Report { table: vec![headings.map(String::from).to_vec()], text_columns: 2, ..Report::default() };
-    for series in &tables::read(&common.tables)? {
-        let (values, unit) = time_series(series, common)?;
+    for case in cases {
+        let (values, unit) = time_series(case)?;
         let lags = (*lags as usize).min(values.len() - 1);
         let correlations = autocorrelation(&values, lags)
-            .with_context(|| format!("the CPI of `{}` does not vary", series.config))?;
+            .with_context(|| format!("the CPI of `{}` does not vary", case.config()))?;
         for (lag, rho) in (1..).zip(&correlations) {
             let (factor, more) = (unit_size_factor(&correlations, lag), 1.0 / (lag as f64).sqrt());
             report.records.push(json!({
-                "trace": series.trace.name, "config": series.config, "unit": unit, "lag": lag, "autocorrelation": rho,
+                "trace": case.trace(), "config": case.config(), "unit": unit, "lag": lag, "autocorrelation": rho,
                 "factor": factor, "longer_units": factor * more, "more_units": more,
             }));
             if round_numbers().any(|round| round == lag) {
                 let numbers = [*rho, factor, factor * more, more].map(|number| format!("{number:.3}"));
                 report.table.push(
-                    [series.trace.name.clone(), series.config.clone(), lag.to_string()]
+                    [case.trace().to_owned(), case.config().to_owned(), lag.to_string()]
                         .into_iter()
                         .chain(numbers)
                         .collect(),
@@ -88,11 +86,11 @@ pub(super) fn autocorrelations(Autocorr { lags, common }: &Autocorr) -> anyhow::
     Ok(report)
 }
 
-pub(super) fn report(UnitSize { budget, overhead, common }: &UnitSize) -> anyhow::Result<Report> {
+pub(super) fn report(cases: &[Case], UnitSize { budget, overhead }: &UnitSize) -> anyhow::Result<Report> {
     let headings = ["trace", "config", "unit", "windows", "standard error"].map(String::from).to_vec();
     let mut report = Report { table: vec![headings], text_columns: 2, ..Report::default() };
-    for series in &tables::read(&common.tables)? {
-        let (values, unit) = time_series(series, common)?;
+    for case in cases {
+        let (values, unit) = time_series(case)?;
         // Each choice is a unit, the windows that the budget buys, and the relative standard error of their mean.
         let choice = |j: usize| {
             let (size, population) = (unit.checked_mul(j as u64)?, values.len() / j);
@@ -112,17 +110,17 @@ pub(super) fn report(UnitSize { budget, overhead, common }: &UnitSize) -> anyhow
             .context("--budget does not buy two windows of the table's units")?;
         for &(size, windows, error) in &choices {
             report.records.push(json!({
-                "trace": series.trace.name, "config": series.config, "unit": size, "units": windows, "standard_error": error, "best": size == best.0,
+                "trace": case.trace(), "config": case.config(), "unit": size, "units": windows, "standard_error": error, "best": size == best.0,
             }));
             let numbers = [abbreviate(size as f64), windows.to_string(), format!("{:.3}%", 100.0 * error)];
             report.table.push(
-                [series.trace.name.clone(), series.config.clone()].into_iter().chain(numbers).collect(),
+                [case.trace().to_owned(), case.config().to_owned()].into_iter().chain(numbers).collect(),
             );
         }
         report.remarks.push(format!(
             "On {}, {} is best sampled in units of {} instructions.",
-            series.trace.name,
-            series.config,
+            case.trace(),
+            case.config(),
             abbreviate(best.0 as f64)
         ));
     }

@@ -6,12 +6,16 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use clap::Args;
+use simstrata_format::quantity::parse_size;
+use simstrata_format::table::{Series, TraceLabel};
 use simstrata_format::text;
 use simstrata_machine::config::{Config, Layer};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
 /// A longer chain of `extends` can only be a circle.
 const MAX_DEPTH: usize = 32;
+/// Every machine of a sweep is in memory at once.
+const MAX_SWEEP: usize = 1024;
 
 #[derive(Args)]
 pub(super) struct Choices {
@@ -19,7 +23,7 @@ pub(super) struct Choices {
     #[arg(short, long = "config", value_name = "MACHINE", default_value = "8-way")]
     configs: Vec<String>,
 
-    /// Change a parameter in every configuration
+    /// Change a parameter in every configuration. Lists make a sweep over all combinations: l2.size=1MiB,4MiB
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
 }
@@ -28,6 +32,31 @@ pub(super) struct Choices {
 pub(super) struct Design {
     pub(super) name: String,
     pub(super) config: Config,
+}
+
+/// Each design's rows on a trace, before there are any. A parameter in any design's name gets a column.
+pub(super) fn blank_series(designs: &[Design], label: &TraceLabel) -> Vec<Series> {
+    let mut keys: Vec<&str> = Vec::new();
+    for setting in designs.iter().flat_map(|design| design.name.split('+').skip(1)) {
+        keys.extend(setting.split_once('=').map(|(key, _)| key).filter(|key| !keys.contains(key)));
+    }
+    let series = |design: &Design| {
+        let (mut series, listings) =
+            (Series::new(label.clone(), &design.name, &design.config.id()), design.config.list());
+        let parameter = |&key: &&str| {
+            // The shorthand for all widths has no value of its own.
+            let listed = if key == "core.width" { "core.dispatch_width" } else { key };
+            let value = &listings.iter().find(|listing| listing.key == listed)?.value;
+            Some((
+                key.to_owned(),
+                parse_size(value).map_or_else(|_| value.clone(), |bytes| bytes.to_string()),
+            ))
+        };
+        series.clock_mhz = Some(design.config.clock_mhz() as f64);
+        series.parameters = keys.iter().filter_map(parameter).collect();
+        series
+    };
+    designs.iter().map(series).collect()
 }
 
 fn read_layer(path: &Path) -> anyhow::Result<Layer> {
@@ -100,12 +129,40 @@ fn design(choice: &str, settings: &[String]) -> anyhow::Result<Design> {
 }
 
 impl Choices {
+    /// Each combination of the values of `--set`, with the last parameter changing fastest.
+    fn grid(&self) -> anyhow::Result<Vec<Vec<String>>> {
+        let mut grid = vec![Vec::new()];
+        for (place, setting) in self.settings.iter().enumerate() {
+            let Some((key, list)) = setting.split_once('=').filter(|(_, list)| list.contains(',')) else {
+                grid.iter_mut().for_each(|point| point.push(setting.clone()));
+                continue;
+            };
+            let values: Vec<&str> = list.split(',').map(str::trim).collect();
+            ensure!(!values.contains(&""), "--set {setting}: the list has an empty value");
+            let has_same_key = |other: &String| other.split('=').next().map(str::trim) == Some(key.trim());
+            ensure!(
+                !self.settings[place + 1..].iter().any(has_same_key),
+                "--set {setting}: a later --set changes {key} again; give all its values in one list"
+            );
+            ensure!(
+                grid.len() * values.len() * self.configs.len() <= MAX_SWEEP,
+                "--set {setting}: the sweep is over the limit of {MAX_SWEEP} designs"
+            );
+            let extend = |point: &Vec<String>| -> Vec<Vec<String>> {
+                values.iter().map(|value| [&point[..], &[format!("{key}={value}")]].concat()).collect()
+            };
+            grid = grid.iter().flat_map(extend).collect();
+        }
+        Ok(grid)
+    }
+
     /// The designs in the order given. A name that comes again gets a number.
     pub(super) fn designs(&self) -> anyhow::Result<Vec<Design>> {
+        let grid = self.grid()?;
         let mut designs = self
             .configs
             .iter()
-            .map(|choice| design(choice, &self.settings))
+            .flat_map(|choice| grid.iter().map(|settings| design(choice, settings)))
             .collect::<anyhow::Result<Vec<_>>>()?;
         for place in (0..designs.len()).rev() {
             let earlier = designs[..place].iter().filter(|other| other.name == designs[place].name).count();

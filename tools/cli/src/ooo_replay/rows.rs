@@ -4,7 +4,7 @@ use simstrata_format::table::{Series, TraceLabel, Window, write_units};
 use simstrata_machine::Counters;
 use simstrata_replay::Measurement;
 
-use super::designs::Design;
+use super::designs::{Design, blank_series};
 use crate::output::Output;
 
 pub(super) fn write_rows(
@@ -14,8 +14,7 @@ pub(super) fn write_rows(
     windows: &[Window],
     measurements: &[Vec<Measurement>],
 ) -> anyhow::Result<()> {
-    let series = |(design, rows): (&Design, &Vec<Measurement>)| {
-        let mut series = Series::new(label.clone(), &design.name, &design.config.id());
+    let series = |(mut series, rows): (Series, &Vec<Measurement>)| {
         (series.windows, series.cycles) = (windows.to_vec(), rows.iter().map(|row| row.cycles).collect());
         series.counters = Counters::COLUMNS.iter().map(|column| (column.0.to_owned(), Vec::new())).collect();
         for row in rows {
@@ -27,5 +26,8 @@ pub(super) fn write_rows(
         }
         series
     };
-    Ok(write_units(out, &designs.iter().zip(measurements).map(series).collect::<Vec<_>>())?)
+    Ok(write_units(
+        out,
+        &blank_series(designs, label).into_iter().zip(measurements).map(series).collect::<Vec<_>>(),
+    )?)
 }

@@ -1,0 +1,212 @@
+//! A CPI, a rate or a speedup, with its two errors: that of sampling windows, and that between runs.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use anyhow::{Context, ensure};
+use simstrata_format::table::Window;
+use simstrata_replay::observations;
+use simstrata_stats::{Doubt, Interval, Moments, Ratio, Variance, ratio_estimate};
+
+use super::case::Case;
+
+const ONE_THREADED_RUN: &str = "this is one run of several threads, and another may differ by more than the designs do; \
+                                give ooo-replay --runs 20 --perturb 4";
+const IDENTICAL_RUNS: &str =
+    "all runs are the same, so they show nothing of the variability; give ooo-replay --perturb 4";
+const ONE_START: &str =
+    "the interval is for the measured stretch alone, since one starting point shows nothing of the rest";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    Exact,
+    /// Every instruction ran, but each segment had a start of its own.
+    Segmented,
+    Estimated,
+    /// Nothing shows how large the error is.
+    Unknown,
+}
+
+#[derive(Clone)]
+pub(super) struct Quantity {
+    pub(super) value: f64,
+    pub(super) standing: Standing,
+    /// The estimate from the windows, if the runs share them.
+    pub(super) ratio: Option<Ratio>,
+    /// Whether that has an interval which counts beside `noise`.
+    is_sampled: bool,
+    noise: Option<Variance>,
+    pub(super) warning: Option<String>,
+}
+
+fn explain(doubt: Doubt) -> String {
+    match doubt {
+        Doubt::LoneUnit => {
+            "there is no interval, since a stratum has only one window and so shows no variance".into()
+        }
+        Doubt::NeverSeen => "do not trust the interval: no window has any of what is counted".into(),
+        Doubt::Outlier(share) => format!(
+            "do not trust the interval: one window holds {:.0}% of the variance, so take more",
+            100.0 * share
+        ),
+        _ => "do not trust the interval: it rests on fewer than 30 windows".into(),
+    }
+}
+
+fn ratio_of(windows: &[Window], above: &[f64], below: &[f64]) -> Option<Ratio> {
+    ratio_estimate(&observations(windows, above, Some(below)))
+}
+
+pub(super) fn mean(values: &[f64]) -> f64 {
+    Moments::of(values).map_or(values[0], |moments| moments.mean)
+}
+
+impl Quantity {
+    /// `between_runs` is the variance that the runs of `cases` show in `value`.
+    ///
+    /// Windows and runs make a sample in two stages (Cochran, 10.3). The variance between windows holds
+    /// the runs' noise already, but for the share of the trace that was measured.
+    fn new(cases: &[&Case], value: f64, ratio: Option<Ratio>, between_runs: Option<Variance>) -> Self {
+        let case = cases[cases.len() - 1];
+        let mut quantity = Self {
+            value,
+            standing: Standing::Estimated,
+            ratio,
+            is_sampled: false,
+            noise: between_runs,
+            warning: None,
+        };
+        let sample = ratio.filter(|_| case.foreign.is_none() && !case.is_full());
+        let of_measured_share = between_runs.map(|noise| noise.scaled(case.fraction()));
+        match sample.map(|ratio| (ratio, ratio.variance)) {
+            None => {}
+            Some((_, None)) if between_runs.is_some() => quantity.warning = Some(ONE_START.into()),
+            Some((_, Some(variance))) if case.has_starting_points() => {
+                let strata: HashSet<u64> = case.windows().iter().map(|window| window.stratum).collect();
+                let between_starts = Variance::new(variance, (case.windows().len() - strata.len()) as f64);
+                quantity.noise =
+                    Some(of_measured_share.map_or(between_starts, |noise| noise + between_starts));
+            }
+            Some((ratio, variance)) => {
+                (quantity.is_sampled, quantity.noise) = (variance.is_some(), of_measured_share);
+                quantity.warning = ratio.doubt().map(explain);
+            }
+        }
+        let is_lone = cases.iter().any(|case| case.is_threaded() && case.runs.len() == 1);
+        if is_lone {
+            quantity.warning = Some(ONE_THREADED_RUN.into());
+        } else if case.is_threaded() && value > 0.0 && between_runs.is_some_and(|noise| noise.value() == 0.0)
+        {
+            quantity.warning = Some(IDENTICAL_RUNS.into());
+        }
+        quantity.standing = match quantity.noise {
+            _ if is_lone && sample.is_none_or(|ratio| ratio.variance.is_none()) => Standing::Unknown,
+            Some(_) => Standing::Estimated,
+            None if quantity.is_sampled => Standing::Estimated,
+            None if case.foreign.is_some() || !case.is_full() => Standing::Unknown,
+            None if case.windows().iter().any(|window| window.stratum != 0) => Standing::Segmented,
+            None => Standing::Exact,
+        };
+        quantity
+    }
+
+    /// The total of one column over that of another. Returns `None` if the second is 0.
+    pub(super) fn of(case: &Case, above: &[f64], below: &[f64]) -> Option<Self> {
+        let (tops, bottoms) = (case.totals(above), case.totals(below));
+        let bottom = Some(mean(&bottoms)).filter(|&bottom| bottom > 0.0)?;
+        let value = mean(&tops) / bottom;
+        let residuals: Vec<f64> =
+            tops.iter().zip(&bottoms).map(|(top, own)| (top - value * own) / bottom).collect();
+        let ratio = case
+            .shared_windows()
+            .and_then(|windows| ratio_of(windows, &case.means(above), &case.means(below)));
+        Some(Self::new(&[case], value, ratio, Moments::of(&residuals).map(|runs| runs.variance_of_mean())))
+    }
+
+    pub(super) fn cpi(case: &Case) -> anyhow::Result<Self> {
+        let lack =
+            |what| format!("{} has no {what}, and so no CPI; `estimate list` shows what it has", case.name());
+        let cycles = case.cycles().with_context(|| lack("cycles"))?;
+        let cpi = case.instructions().and_then(|instructions| Self::of(case, cycles, &instructions));
+        cpi.with_context(|| lack("instructions"))
+    }
+
+    /// The baseline's time over the other's. Windows are paired, and runs are not: two designs take
+    /// different paths even from one seed.
+    pub(super) fn speedup(base: &Timing, other: &Timing) -> anyhow::Result<Self> {
+        let names = || format!("`{}` and `{}`", base.case.config(), other.case.config());
+        let trace = other.case.trace();
+        ensure!(
+            base.unit == other.unit,
+            "on `{trace}`, {} are in {} and in {}",
+            names(),
+            base.unit,
+            other.unit
+        );
+        for timing in [other, base] {
+            ensure!(timing.total > 0.0, "`{}` took no cycles on `{trace}`", timing.case.config());
+        }
+        let ratio = match (&base.windows, &other.windows) {
+            (Some((windows, above)), Some((others, below))) if windows == others => {
+                ratio_of(windows, above, below)
+            }
+            // Full runs compare however each is cut into rows, and so do runs with a sample each.
+            _ if [base, other].iter().all(|timing| timing.case.is_full() || timing.windows.is_none()) => None,
+            _ => anyhow::bail!(
+                "{} ran different windows of `{trace}`; run both in one ooo-replay, or with one plan",
+                names()
+            ),
+        };
+        let value = base.total / other.total;
+        let noise = match (base.noise, other.noise) {
+            (Some(one), Some(another)) => Some(one + another),
+            // One run of one thread on our machines has no noise. Of another tool's, that is not known.
+            (one, another) => one.or(another).filter(|_| other.case.foreign.is_none()),
+        };
+        let cases = if other.case.is_full() && !base.case.is_full() {
+            [other.case, base.case]
+        } else {
+            [base.case, other.case]
+        };
+        Ok(Self::new(&cases, value, ratio, noise.map(|relative| relative.scaled(value * value))))
+    }
+
+    pub(super) fn half_width(&self, confidence: f64, interval: Interval) -> Option<f64> {
+        let of_sample =
+            self.ratio.filter(|_| self.is_sampled).and_then(|ratio| ratio.half_width(confidence, interval));
+        let of_runs = self.noise.map_or(0.0, |noise| noise.half_width(confidence));
+        (self.standing != Standing::Unknown).then(|| of_sample.unwrap_or(0.0).hypot(of_runs))
+    }
+}
+
+/// What a speedup needs of each of its two cases.
+pub(super) struct Timing<'a> {
+    pub(super) case: &'a Case,
+    unit: String,
+    /// The windows that its runs share, and the mean measure of each.
+    windows: Option<(&'a [Window], Vec<f64>)>,
+    /// The measure over the whole trace, as the mean of the runs.
+    pub(super) total: f64,
+    /// The variance between runs of that mean, over its square.
+    noise: Option<Variance>,
+}
+
+impl<'a> Timing<'a> {
+    pub(super) fn of(case: &'a Case) -> anyhow::Result<Self> {
+        let measure = case.measure()?;
+        let totals = case.totals(&measure.values);
+        let total = mean(&totals);
+        let noise = moments(case, &totals).map(|runs| runs.variance_of_mean().scaled(total.powi(-2)));
+        let windows =
+            case.shared_windows().map(|windows| (windows, Cow::into_owned(case.means(&measure.values))));
+        Ok(Self { case, unit: measure.unit, windows, total, noise })
+    }
+}
+
+/// The moments of `times`, one for each run of `case`, or else those that its tool has reported.
+pub(super) fn moments(case: &Case, times: &[f64]) -> Option<Moments> {
+    Moments::of(times).or_else(|| {
+        let spread = case.foreign.as_ref()?.spread?;
+        Moments::new(spread.runs?, times[0], spread.deviation)
+    })
+}
