@@ -1,6 +1,7 @@
 //! The decoded stream: executed blocks and their addresses, in flat arrays.
 
 use super::code::{Block, BlockId, CodeTable};
+use super::forced::Event;
 use super::instruction::Slot;
 
 /// One execution of a block, with the direction of the branch that ends it.
@@ -59,6 +60,8 @@ pub struct Batch {
     pub operands: Vec<Operand>,
     /// The address of the block after the last step, or 0 at the end of the thread.
     pub next_address: u64,
+    /// The forced outcomes of its steps, if the trace is synthetic.
+    pub forced: Option<Vec<Event>>,
 }
 
 impl Batch {

@@ -29,18 +29,33 @@ pub(crate) fn write_signature(out: &mut impl Write) -> io::Result<()> {
     out.write_all(&VERSION.to_le_bytes())
 }
 
+/// The remedy for an input that may be somebody else's trace, after `$finding`.
+macro_rules! foreign {
+    ($finding:literal) => {
+        concat!(
+            "; ",
+            $finding,
+            "if it is a ChampSim, CVP, CBP or text trace, `tracegen import FILE` converts it"
+        )
+    };
+}
+
 /// Checks the first bytes of an input, or as many as it has.
 pub(crate) fn check_signature(start: &[u8]) -> Result<(), TraceError> {
     match start {
         [] => Err(TraceError::Empty),
         _ if !MAGIC.starts_with(&start[..start.len().min(MAGIC.len())]) => {
             Err(TraceError::Foreign(match start {
-                [0xfd, b'7', b'z', ..] => "; it is compressed with xz",
-                [0x1f, 0x8b, ..] => "; it is compressed with gzip",
-                [0x28, 0xb5, 0x2f, 0xfd, ..] => "; it is compressed with zstd",
+                [0xfd, b'7', b'z', ..] => foreign!("it is compressed with xz, and "),
+                [0x1f, 0x8b, ..] => foreign!("it is compressed with gzip, and "),
+                [b'B', b'Z', b'h', ..] => foreign!("it is compressed with bzip2, and "),
+                [0x28, 0xb5, 0x2f, 0xfd, ..] => foreign!("it is compressed with zstd, and "),
+                _ if start.starts_with(b"simstrat") => {
+                    "; it is a profile, which `tracegen synth` makes a trace from"
+                }
                 [0x7f, b'E', b'L', b'F', ..] => "; it is a program, which `tracegen record` can record",
                 _ if start.starts_with(b"trace,") => "; it is a table of simstrata's",
-                _ => "",
+                _ => foreign!(""),
             }))
         }
         &[_, _, _, _, _, _, low, high, ..] => match u16::from_le_bytes([low, high]) {

@@ -1,5 +1,6 @@
 //! The JSON at the two ends of a trace: what is known before the run, and what only after it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::de::DeserializeOwned;
@@ -23,13 +24,35 @@ pub struct Header {
     /// How many instructions ran before the first one in the trace.
     #[serde(default)]
     pub skipped: u64,
+    /// How the trace was made, if it is synthetic. Such a trace has forced outcomes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub synthetic: Option<Synthetic>,
+}
+
+/// Where a synthetic trace came from.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Synthetic {
+    /// The name of the statistical model.
+    pub model: String,
+    /// The seed that it was drawn with.
+    pub seed: u64,
+    /// The parameters of the caches, TLBs and predictors whose outcomes it has.
+    pub locality: BTreeMap<String, String>,
 }
 
 impl Header {
     /// The header of a trace that this release makes.
     pub fn new(name: &str, isa: &str) -> Self {
         let tool = concat!("simstrata ", env!("CARGO_PKG_VERSION")).to_owned();
-        Self { name: name.to_owned(), isa: isa.to_owned(), tool, command: Vec::new(), skipped: 0 }
+        Self {
+            name: name.to_owned(),
+            isa: isa.to_owned(),
+            tool,
+            command: Vec::new(),
+            skipped: 0,
+            synthetic: None,
+        }
     }
 }
 

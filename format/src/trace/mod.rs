@@ -5,6 +5,7 @@
 //! | `instruction`, `code` | the code table |
 //! | `batch` | the decoded stream, as readers hand it out |
 //! | `chunk` | the codec of the stream |
+//! | `forced` | the outcomes that a synthetic trace forces on a machine |
 //! | `frame`, `index`, `metadata` | the container |
 //! | `tally` | counts and identity |
 //! | `reader`, `writer` | a whole trace, in and out |
@@ -30,6 +31,7 @@ mod batch;
 mod chunk;
 mod code;
 mod error;
+mod forced;
 mod frame;
 mod index;
 mod instruction;
@@ -48,9 +50,10 @@ pub use batch::{Batch, Operand, Step};
 pub use chunk::Extent;
 pub use code::{Block, BlockBuilder, BlockId, CodeTable, Function, FunctionId};
 pub use error::TraceError;
+pub use forced::{Event, EventKind, Source};
 pub use frame::VERSION;
 pub use instruction::{Access, BranchKind, Class, Hints, Instruction, MAX_REGISTER, Slot};
-pub use metadata::{Counts, Ending, Header, Outcome, Summary, ThreadSummary};
+pub use metadata::{Counts, Ending, Header, Outcome, Summary, Synthetic, ThreadSummary};
 pub use reader::Reader;
 pub use seek::{Seeker, Trace};
 pub use slice::{Selection, SliceError, slice};

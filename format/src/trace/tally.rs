@@ -4,6 +4,7 @@ use twox_hash::XxHash3_128;
 
 use super::batch::Step;
 use super::code::{CodeTable, Shape};
+use super::forced::Event;
 use super::metadata::{Counts, Ending, Summary, ThreadSummary};
 
 #[derive(Default)]
@@ -11,6 +12,8 @@ struct ThreadTally {
     steps: XxHash3_128,
     addresses: XxHash3_128,
     counts: Counts,
+    /// The hash of its forced outcomes, and the number of steps that they are of.
+    forced: Option<(XxHash3_128, u64)>,
 }
 
 /// So many blocks' counts fit in 32 bits.
@@ -79,8 +82,22 @@ impl Tally {
         (instructions, slots)
     }
 
+    /// Adds the forced outcomes of the latest `steps` steps that were added to `thread`.
+    pub(crate) fn add_forced(&mut self, thread: u32, steps: usize, events: &[Event]) {
+        let (hash, before) = self.threads[thread as usize].forced.get_or_insert_default();
+        for event in events {
+            hash.write(bytemuck::cast_slice(&[*before + u64::from(event.step), event.word()]));
+        }
+        *before += steps as u64;
+    }
+
     pub(crate) fn summary(&self, ending: Ending) -> Summary {
-        let id_of = |tally: &ThreadTally| combine(&[tally.steps.finish_128(), tally.addresses.finish_128()]);
+        let id_of = |tally: &ThreadTally| {
+            let hashes = [&tally.steps, &tally.addresses]
+                .into_iter()
+                .chain(tally.forced.as_ref().map(|(hash, _)| hash));
+            combine(&hashes.map(XxHash3_128::finish_128).collect::<Vec<_>>())
+        };
         let ids: Vec<u128> = self.threads.iter().map(id_of).collect();
         let id = if let [only] = ids[..] { only } else { combine(&ids) };
         let thread = |(tally, id): (&ThreadTally, &u128)| ThreadSummary {

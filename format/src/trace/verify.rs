@@ -17,6 +17,9 @@ pub fn verify(reader: &mut Reader, mut progress: impl FnMut(u64)) -> Result<Summ
         next_addresses.resize(next_addresses.len().max(thread + 1), None);
         while reader.read(&mut batch, Reader::BATCH)? {
             tally.add(extent.thread, &batch.steps, &batch.addresses, reader.code());
+            if let Some(events) = &batch.forced {
+                tally.add_forced(extent.thread, batch.steps.len(), events);
+            }
             let first = reader.code().block(batch.steps[0].block()).address();
             linked &=
                 next_addresses[thread].replace(batch.next_address).is_none_or(|promised| promised == first);

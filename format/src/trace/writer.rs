@@ -11,6 +11,7 @@ use super::batch::Step;
 use super::chunk::{Extent, MAX_THREADS, RawChunk};
 use super::code::{BlockBuilder, BlockId, CodeTable, Function, FunctionId, fingerprint};
 use super::error::Fault;
+use super::forced::{self, Event};
 use super::frame::{self, CHUNK, CODE, END, HEADER, INDEX, SIGNATURE_LENGTH, SUMMARY};
 use super::index::Index;
 use super::metadata::{Ending, Header, Summary};
@@ -57,6 +58,7 @@ fn misuse(fault: impl Into<Fault>) -> io::Error {
 pub struct Writer<W: Write> {
     out: W,
     chunk_instructions: u64,
+    is_synthetic: bool,
     code: CodeTable,
     blocks: FxHashMap<u64, BlockId>,
     functions: FxHashMap<Function, FunctionId>,
@@ -80,6 +82,7 @@ impl<W: Write> Writer<W> {
         Ok(Self {
             out,
             chunk_instructions: options.chunk_instructions.clamp(1, WriterOptions::MAX_CHUNK_INSTRUCTIONS),
+            is_synthetic: header.synthetic.is_some(),
             code: CodeTable::new(),
             blocks: FxHashMap::default(),
             functions: FxHashMap::from_iter([(Function::default(), FunctionId::UNKNOWN)]),
@@ -135,9 +138,28 @@ impl<W: Write> Writer<W> {
     }
 
     /// Appends steps of added blocks to a thread, with one address for each of their slots.
-    pub fn append(&mut self, thread: u32, mut steps: &[Step], mut addresses: &[u64]) -> io::Result<()> {
+    pub fn append(&mut self, thread: u32, steps: &[Step], addresses: &[u64]) -> io::Result<()> {
+        self.append_steps(thread, steps, addresses, None)
+    }
+
+    /// The same for a synthetic trace, which has one thread: `events` are the forced outcomes of `steps`.
+    pub fn append_forced(&mut self, steps: &[Step], addresses: &[u64], events: &[Event]) -> io::Result<()> {
+        forced::check(events, steps, &self.code).map_err(misuse)?;
+        self.append_steps(0, steps, addresses, Some(events))
+    }
+
+    fn append_steps(
+        &mut self,
+        thread: u32,
+        mut steps: &[Step],
+        mut addresses: &[u64],
+        events: Option<&[Event]>,
+    ) -> io::Result<()> {
         if steps.is_empty() {
             return Ok(());
+        }
+        if events.is_some() != self.is_synthetic {
+            return Err(misuse("a synthetic trace needs forced outcomes, and no other takes them"));
         }
         if thread as usize >= MAX_THREADS {
             return Err(misuse("the trace is over the limit of 65,536 threads"));
@@ -146,6 +168,10 @@ impl<W: Write> Writer<W> {
         if slots != addresses.len() as u64 {
             return Err(misuse("the addresses do not match the slots of the steps"));
         }
+        if let Some(events) = events {
+            self.tally.add_forced(thread, steps.len(), events);
+        }
+        let all_steps = steps.len();
         while self.open.len() <= thread as usize {
             let extent = Extent { thread: self.open.len() as u32, ..Extent::default() };
             self.open.push(RawChunk { extent, ..RawChunk::default() });
@@ -157,6 +183,13 @@ impl<W: Write> Writer<W> {
             }
             let fitting = self.fitting(thread as usize, steps, instructions, addresses.len());
             let open = &mut self.open[thread as usize];
+            if let Some(events) = events {
+                let (done, before) = (all_steps - steps.len(), open.steps.len());
+                let moved = |event: &Event| event.at((event.step as usize - done + before) as u32);
+                open.forced
+                    .get_or_insert_default()
+                    .extend(Event::of_steps(events, done..done + fitting.steps).iter().map(moved));
+            }
             open.steps.extend_from_slice(&steps[..fitting.steps]);
             open.addresses.extend_from_slice(&addresses[..fitting.accesses]);
             open.extent.instructions += fitting.instructions;
@@ -204,7 +237,7 @@ impl<W: Write> Writer<W> {
         open.extent.instructions -= instructions;
         self.close(thread, block.address())?;
         let extent = Extent { instructions, ..self.open[thread].extent };
-        self.open[thread] = RawChunk { extent, steps: vec![last], addresses, next_address: 0 };
+        self.open[thread] = RawChunk { extent, steps: vec![last], addresses, ..RawChunk::default() };
         Ok(())
     }
 
@@ -212,6 +245,7 @@ impl<W: Write> Writer<W> {
         let mut fresh = self.spare.take().unwrap_or_default();
         fresh.steps.clear();
         fresh.addresses.clear();
+        fresh.forced = None;
         fresh.extent =
             Extent { thread: thread as u32, start: self.open[thread].extent.end(), instructions: 0 };
         let chunk = RawChunk { next_address, ..mem::replace(&mut self.open[thread], fresh) };

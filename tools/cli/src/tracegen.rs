@@ -1,5 +1,8 @@
 //! `tracegen`: makes traces.
 
+mod import;
+mod synth;
+
 use std::ffi::OsString;
 
 use clap::{Args, Parser};
@@ -25,6 +28,10 @@ pub(crate) enum Command {
     /// So that two recordings agree, the program's random bytes are replaced by a fixed sequence. Do not
     /// use a key or a password that it makes, or give --real-random.
     Record(Record),
+    /// Convert a ChampSim, CloudSuite, CVP-1, CBP 2025 or text trace, compressed or not
+    Import(import::Import),
+    /// Make a short synthetic trace from a profile, which `ooo-replay --profile` writes
+    Synth(synth::Synth),
 }
 
 #[derive(Args)]
@@ -64,7 +71,15 @@ pub(crate) struct Record {
     storage: Storage,
 }
 
-pub(crate) fn run(Command::Record(args): Command) -> anyhow::Result<Verdict> {
+pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
+    match command {
+        Command::Record(args) => run_record(args),
+        Command::Import(args) => import::run(&args).map(|()| Verdict::Success),
+        Command::Synth(args) => synth::run(&args).map(|()| Verdict::Success),
+    }
+}
+
+fn run_record(args: Record) -> anyhow::Result<Verdict> {
     let program = args.command[0].to_string_lossy().into_owned();
     let mut request = Request::default();
     (request.command, request.name, request.skip, request.limit) =

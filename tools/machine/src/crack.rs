@@ -8,7 +8,7 @@ use simstrata_format::trace::{Class, Hints, Instruction, MAX_REGISTER, Slot};
 /// As a source, a register that is always ready.
 const NO_SOURCE: u8 = 0;
 /// As a destination, a register that nothing reads.
-const NO_DESTINATION: u8 = MAX_REGISTER + 1;
+pub(crate) const NO_DESTINATION: u8 = MAX_REGISTER + 1;
 /// Carries a value between the micro-ops of one instruction.
 const TEMPORARY: u8 = MAX_REGISTER + 2;
 

@@ -10,8 +10,10 @@
 //! | `program`, `crack` | blocks as micro-ops, prepared once for all machines |
 //! | `branch` | the first pass: direction and target predictors |
 //! | `memory` | the first pass: TLBs, caches and prefetchers |
+//! | [`plugin`] | the first pass: your own predictor, prefetcher or replacement policy |
+//! | `forced` | in place of the first pass: a synthetic trace's outcomes |
 //! | `outcome` | what the first pass tells the second |
-//! | `core` | the second pass: the out-of-order and the blocking core |
+//! | `core` | the second pass: the cores |
 //! | `counters` | what is measured |
 
 mod branch;
@@ -19,9 +21,11 @@ pub mod config;
 mod core;
 mod counters;
 mod crack;
+mod forced;
 mod machine;
 mod memory;
 mod outcome;
+pub mod plugin;
 mod program;
 mod span;
 

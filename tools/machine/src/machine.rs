@@ -1,9 +1,12 @@
 //! A whole machine: the functional pass, then the timing pass.
 
+use simstrata_format::trace::Event;
+
 use crate::branch::BranchUnit;
 use crate::config::{Config, ConfigError};
 use crate::core::{Commit, Core};
 use crate::counters::Counters;
+use crate::forced::{Forcer, Observer};
 use crate::memory::{Hierarchy, Restorer};
 use crate::outcome::Outcomes;
 use crate::program::Program;
@@ -14,6 +17,8 @@ use crate::span::Span;
 pub struct Machine {
     branches: BranchUnit,
     memory: Hierarchy,
+    forcer: Forcer,
+    observer: Option<Box<Observer>>,
     core: Core,
     outcomes: Outcomes,
     counters: Counters,
@@ -29,6 +34,8 @@ impl Machine {
         Ok(Self {
             branches,
             memory,
+            forcer: Forcer::default(),
+            observer: None,
             core,
             outcomes: Outcomes::default(),
             counters: Counters::default(),
@@ -38,13 +45,30 @@ impl Machine {
 
     /// Trains the branch predictors on `span`, which needs no addresses.
     pub fn warm_predictors(&mut self, program: &Program, span: Span) {
-        self.branches.run(program, span, &mut self.outcomes.steps, &mut self.counters);
+        if span.is_forced() {
+            self.forcer.branches(&self.config, program, span, &mut self.outcomes.steps, &mut self.counters);
+        } else {
+            self.branches.run(program, span, &mut self.outcomes.steps, &mut self.counters);
+        }
     }
 
     /// Leaves predictors, TLBs and caches exactly as a detailed run of `span` would, and takes no cycles.
     pub fn warm(&mut self, program: &Program, span: Span) {
         self.warm_predictors(program, span);
-        self.memory.run(program, span, &mut self.outcomes, &mut self.counters);
+        if span.is_forced() {
+            self.forcer.memory(&self.config, program, span, &mut self.outcomes, &mut self.counters);
+        } else {
+            self.memory.run(program, span, &mut self.outcomes, &mut self.counters);
+        }
+    }
+
+    /// [Warms](Self::warm) the machine, and replaces `events` by the outcomes of `span`, in the form in which
+    /// a synthetic trace forces them.
+    pub fn observe(&mut self, program: &Program, span: Span, events: &mut Vec<Event>) {
+        self.warm(program, span);
+        let carried = if span.is_forced() { self.forcer.carried } else { self.branches.carried };
+        let observer = self.observer.get_or_insert_with(|| Box::new(Observer::new(&self.config)));
+        observer.observe(program, span, &self.outcomes, carried, events);
     }
 
     /// Simulates `span` in detail. `program` must be up to date with its trace.
@@ -62,6 +86,11 @@ impl Machine {
     /// Empties the pipeline and starts again at cycle 0. Caches and predictors stay as they are.
     pub fn restart_core(&mut self) {
         self.core = Core::new(&self.config);
+    }
+
+    /// Makes caches, TLBs and prefetchers as new. Predictors keep what they have learnt.
+    pub fn empty_caches(&mut self, seed: u64) {
+        self.memory = Hierarchy::new(&self.config, seed);
     }
 
     /// Fills empty caches and TLBs from the past, which comes to them the latest line first.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use simstrata_format::trace::{Batch, Operand, Step};
+use simstrata_format::trace::{Batch, Event, Operand, Step};
 
 use crate::program::Program;
 
@@ -14,6 +14,9 @@ pub struct Span<'a> {
     pub(crate) operands: &'a [Operand],
     /// Where the last step leads, or 0 if that is not known.
     pub(crate) next_address: u64,
+    /// The forced outcomes of its batch, and the number there of its first step.
+    forced: Option<&'a [Event]>,
+    first_step: usize,
     start: u64,
     end: u64,
 }
@@ -26,6 +29,8 @@ impl<'a> From<&'a Batch> for Span<'a> {
             addresses,
             operands,
             next_address: *next_address,
+            forced: batch.forced.as_deref(),
+            first_step: 0,
             start: batch.start,
             end: batch.start + batch.instructions,
         }
@@ -63,10 +68,23 @@ impl Span<'_> {
         };
         (self.steps, self.addresses, self.operands, self.start) =
             (&self.steps[steps..], &self.addresses[accesses..], &self.operands[accesses..], end);
+        self.first_step += steps;
         head
     }
 
+    pub(crate) fn is_forced(&self) -> bool {
+        self.forced.is_some()
+    }
+
+    /// Its forced outcomes, by its own numbers of steps.
+    pub(crate) fn forced_events(&self) -> impl Iterator<Item = Event> {
+        let steps = self.first_step..self.first_step + self.steps.len();
+        let events = Event::of_steps(self.forced.unwrap_or_default(), steps);
+        events.iter().map(|event| event.at(event.step - self.first_step as u32))
+    }
+
     /// The address that follows step number `step`.
+    #[inline]
     pub(crate) fn target(&self, step: usize, program: &Program) -> u64 {
         self.steps.get(step + 1).map_or(self.next_address, |&next| program.block(next).address)
     }

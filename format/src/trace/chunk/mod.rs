@@ -14,6 +14,7 @@ use zstd::bulk::{Compressor, Decompressor};
 use super::batch::{Batch, Step};
 use super::code::CodeTable;
 use super::error::{Decoded, Fault, require};
+use super::forced::{self, Event};
 use super::frame::SKIPPABLE;
 use super::wire::{Cursor, put_packed, put_varint};
 
@@ -23,6 +24,7 @@ pub(crate) const MAX_THREADS: usize = 1 << 16;
 
 const CONTROL_SECTION: u8 = 1;
 const ADDRESS_SECTION: u8 = 2;
+const FORCED_SECTION: u8 = 3;
 
 /// The instructions that a chunk holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,6 +66,7 @@ pub(crate) struct RawChunk {
     pub(crate) steps: Vec<Step>,
     pub(crate) addresses: Vec<u64>,
     pub(crate) next_address: u64,
+    pub(crate) forced: Option<Vec<Event>>,
 }
 
 /// Encodes chunks, and keeps its buffers between them.
@@ -93,6 +96,11 @@ impl Encoder {
         self.address.encode(&slots, &chunk.addresses, &mut self.raw);
         out.push(ADDRESS_SECTION);
         put_packed(&mut out, &self.raw, &mut self.zstd)?;
+        if let Some(events) = &chunk.forced {
+            forced::encode(events, &mut self.raw);
+            out.push(FORCED_SECTION);
+            put_packed(&mut out, &self.raw, &mut self.zstd)?;
+        }
         Ok(out)
     }
 }
@@ -103,6 +111,7 @@ pub(crate) struct Decoder {
     zstd: Decompressor<'static>,
     control: control::Decoder,
     address: address::Decoder,
+    forced: Option<forced::Decoder>,
     /// What is still to be handed out.
     rest: Extent,
     accesses_left: usize,
@@ -127,11 +136,12 @@ impl Decoder {
             cursor.bounded(expected.instructions as usize, "a chunk has more steps than instructions")?;
         self.accesses_left = cursor.bounded(MAX_CHUNK, "a chunk is over the limit of 2^25 accesses")?;
         self.next_address = cursor.varint()?;
-        let (mut control, mut address) = (None, None);
+        let (mut control, mut address, mut forced) = (None, None, None);
         while !cursor.0.is_empty() {
             match (cursor.array()?, cursor.packed()?) {
                 ([CONTROL_SECTION], packed) => control = Some(packed),
                 ([ADDRESS_SECTION], packed) => address = Some(packed),
+                ([FORCED_SECTION], packed) => forced = Some(packed),
                 ([kind], _) if kind & SKIPPABLE != 0 => {}
                 ([kind], _) => return Err(Fault::Unsupported(format!("chunk section {kind}"))),
             }
@@ -141,6 +151,7 @@ impl Decoder {
         if addresses {
             self.address.load(address, self.control.operands(), &mut self.zstd)?;
         }
+        self.forced = forced.map(|packed| forced::Decoder::new(packed, &mut self.zstd)).transpose()?;
         self.has_addresses = addresses;
         self.rest = expected;
         Ok(())
@@ -160,6 +171,10 @@ impl Decoder {
             &mut batch.addresses,
             &mut batch.operands,
         )?;
+        match &mut self.forced {
+            Some(forced) => forced.read(&batch.steps, code, batch.forced.get_or_insert_default())?,
+            None => batch.forced = None,
+        }
         self.accesses_left -= slots.len();
         self.rest.start += batch.instructions;
         self.rest.instructions = self.rest.instructions.checked_sub(batch.instructions).ok_or(MISMATCH)?;
@@ -171,6 +186,7 @@ impl Decoder {
                 require(
                     self.accesses_left == 0
                         && self.control.is_spent()
+                        && self.forced.as_ref().is_none_or(forced::Decoder::is_spent)
                         && (!self.has_addresses || self.address.is_spent()),
                     MISMATCH,
                 )?;

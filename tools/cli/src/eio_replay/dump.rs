@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use simstrata_format::trace::{Access, Batch, Block, BlockId, BranchKind, CodeTable, SliceError};
+use simstrata_format::trace::{Access, Batch, Block, BlockId, BranchKind, CodeTable, Event, SliceError};
 use simstrata_tracegen::record::{ISA, disassemble};
 
 use super::Stretch;
@@ -14,6 +14,11 @@ use crate::tool::printable;
 struct Listing {
     is_x86: bool,
     blocks: HashMap<BlockId, Vec<String>>,
+}
+
+/// Those of a step's forced outcomes that are `wanted`, each in brackets.
+fn forced(events: &[Event], label: &str, wanted: impl Fn(&&Event) -> bool) -> String {
+    events.iter().filter(wanted).map(|event| format!("  [{label}{event}]")).collect()
 }
 
 impl Listing {
@@ -38,25 +43,34 @@ impl Listing {
         range: &Range<u64>,
         code: &CodeTable,
     ) -> io::Result<()> {
-        for (start, step, block, addresses) in batch.executions(code) {
+        for (number, (start, step, block, addresses)) in batch.executions(code).enumerate() {
             if start >= range.end || start + block.instruction_count() as u64 <= range.start {
                 continue;
             }
             let lines =
                 self.blocks.entry(step.block()).or_insert_with(|| Self::describe(self.is_x86, block, code));
-            let mut addresses = addresses.iter();
+            let events = Event::of_steps(batch.forced.as_deref().unwrap_or_default(), number..number + 1);
+            let mut addresses = addresses.iter().zip(1..);
             for ((position, line), (_, instruction)) in (start..).zip(lines).zip(block.instructions()) {
                 let mut effects = String::new();
-                for (slot, address) in instruction.slots.iter().zip(&mut addresses) {
+                if position == start {
+                    effects +=
+                        &forced(events, "fetch: ", |event| event.place == 0 && !event.kind.is_about_branch());
+                }
+                for (slot, (address, place)) in instruction.slots.iter().zip(&mut addresses) {
                     let verb = match slot.access() {
                         Access::Load => "load",
                         Access::Store => "store",
                         Access::Modify => "modify",
                     };
                     effects += &format!("  {verb} {address:#x}/{}", slot.size());
+                    effects += &forced(events, "", |event| event.place == place);
                 }
                 if instruction.branch == BranchKind::Conditional {
                     effects += if step.taken() { "  taken" } else { "  not taken" };
+                }
+                if instruction.branch != BranchKind::None {
+                    effects += &forced(events, "", |event| event.kind.is_about_branch());
                 }
                 if range.contains(&position) {
                     writeln!(

@@ -58,6 +58,7 @@ fn write_json(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
         "unrecorded_children": summary.ending.unrecorded_children,
         "skipped": header.skipped,
         "isa": header.isa,
+        "synthetic": header.synthetic,
         "tool": header.tool,
         "format_version": VERSION,
         "bytes": bytes,
@@ -85,6 +86,9 @@ fn write_text(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
     }
     if summary.ending.unrecorded_children > 0 {
         add("children", format!("{}, not recorded", summary.ending.unrecorded_children));
+    }
+    if let Some(synthetic) = &header.synthetic {
+        add("synthetic", format!("model {}, seed {}, with forced outcomes", synthetic.model, synthetic.seed));
     }
     if header.skipped > 0 {
         add("skipped", grouped(header.skipped));

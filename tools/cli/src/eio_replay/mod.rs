@@ -1,6 +1,7 @@
-//! `eio-replay`: inspects, checks and cuts traces.
+//! `eio-replay`: inspects, checks, cuts and exports traces.
 
 mod dump;
+mod export;
 mod info;
 mod slice;
 
@@ -19,7 +20,7 @@ use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::tool::{Verdict, printable, say};
 
-/// Inspect, check and cut traces
+/// Inspect, check, cut and export traces
 #[derive(Parser)]
 #[command(name = "eio-replay", version)]
 pub(crate) enum Command {
@@ -31,6 +32,8 @@ pub(crate) enum Command {
     Dump(Stretch),
     /// Cut a stretch of one thread out as a trace of its own
     Slice(slice::Slice),
+    /// Write one thread, a stretch of it or a plan's windows as a ChampSim or a text trace
+    Export(export::Export),
 }
 
 #[derive(Args)]
@@ -105,6 +108,7 @@ pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
         Command::Verify(args) => return verify(&args),
         Command::Dump(args) => dump::run(&args)?,
         Command::Slice(args) => slice::run(&args)?,
+        Command::Export(args) => export::run(&args)?,
     }
     Ok(Verdict::Success)
 }

@@ -6,6 +6,7 @@ mod designs;
 mod extent;
 mod functions;
 mod planned;
+mod profile;
 mod rows;
 mod store;
 
@@ -68,6 +69,9 @@ pub(crate) struct Command {
     attribution: functions::Attribution,
 
     #[command(flatten)]
+    profiling: profile::Profiling,
+
+    #[command(flatten)]
     catalogue: Catalogue,
 }
 
@@ -102,7 +106,9 @@ pub(crate) fn run(args: Command) -> anyhow::Result<Verdict> {
         args.extent.check(&args.trace)?;
         args.jobs.start_pool()?;
         let configs: Vec<Config> = designs.iter().map(|design| design.config.clone()).collect();
-        let replay = if args.attribution.is_asked() {
+        let replay = if args.profiling.is_asked() {
+            profile::replay
+        } else if args.attribution.is_asked() {
             functions::replay
         } else if args.extent.is_plain() {
             replay_plainly
@@ -127,6 +133,7 @@ fn replay_plainly(
     out: &mut Output,
 ) -> anyhow::Result<()> {
     let mut reader = args.trace.open_trace()?;
+    profile::warn_of_forced_outcomes(reader.header(), designs);
     let early = reader.summary().map(|summary| args.label(reader.header(), summary)).transpose()?;
     let bar = instruction_bar(early.as_ref().map(|label| label.instructions));
     let totals = run_full(&mut reader, args.thread, configs, args.seed, &|done| bar.inc(done))?;
@@ -151,6 +158,7 @@ fn replay_planned(
     let (file, path) = args.trace.open_seekable()?;
     let (trace, extent) = (Trace::new(&file).map_err(ReplayError::Trace)?, &args.extent);
     let label = args.label(trace.header(), trace.summary())?;
+    profile::warn_of_forced_outcomes(trace.header(), designs);
     let (given, mut program) = (given_plan(extent, &label)?, Program::default());
     if !extent.print_plan {
         program.update(trace.code());

@@ -47,7 +47,7 @@ impl DirectionPredictor for Static {
     }
 }
 
-/// The configured predictor, or `None` for a perfect one.
+/// The configured predictor, or `None` for a perfect one and for those of `plugged`.
 pub(super) fn predictor(config: &BranchConfig) -> Option<Box<dyn DirectionPredictor>> {
     Some(match (config.predictor, config.combined_with) {
         (PredictorKind::Static, _) => Box::new(Static(true, false)),
@@ -64,7 +64,13 @@ pub(super) fn predictor(config: &BranchConfig) -> Option<Box<dyn DirectionPredic
         }
         (PredictorKind::Yags, _) => Box::new(Yags::new(config)),
         (PredictorKind::Tage, _) => Box::new(Tage::new(config)),
-        (PredictorKind::PerfectDirection | PredictorKind::Perfect, _) => return None,
+        (
+            PredictorKind::PerfectDirection
+            | PredictorKind::Perfect
+            | PredictorKind::PrimeBimodal
+            | PredictorKind::Plugin(_),
+            _,
+        ) => return None,
     })
 }
 

@@ -1,13 +1,16 @@
 //! The functional side of branch prediction: which branches fetch gets wrong.
 //!
 //! A span's branches are first sorted into three lists, without a branch of the host's. Each predictor
-//! then runs over its own list. Tables learn at once, as if no branch were in flight.
+//! then runs over its own list. Tables learn at once, as if no branch were in flight. Plug-ins (`plugged`) and
+//! ChampSim's BTB (`champsim`) need every branch in program order, and go over the span afterwards.
 
 mod bimodal;
+mod champsim;
 mod combined;
 mod direction;
 mod gshare;
 mod indirect;
+mod plugged;
 mod return_stack;
 mod tage;
 #[cfg(test)]
@@ -17,12 +20,14 @@ mod yags;
 
 use simstrata_format::trace::{BranchKind, Step};
 
+use champsim::BasicBtb;
 use direction::DirectionPredictor;
 use indirect::Cascaded;
+pub(crate) use plugged::AnyPredictor;
 use return_stack::ReturnStack;
 
 use crate::config::Config;
-use crate::config::schema::PredictorKind;
+use crate::config::schema::{BtbKind, PredictorKind};
 use crate::counters::{Counter, Counters};
 use crate::memory::cache::Cache;
 use crate::outcome::{AFTER_BTB_MISS, AFTER_MISPREDICT, AFTER_TAKEN};
@@ -106,21 +111,28 @@ impl Lists {
 /// A part that is perfect is absent.
 pub(crate) struct BranchUnit {
     direction: Option<Box<dyn DirectionPredictor>>,
+    plugged: Option<Box<dyn AnyPredictor>>,
+    /// With this, the other predictors of targets are absent.
+    basic_btb: Option<BasicBtb>,
     btb: Option<Cache>,
     returns: Option<ReturnStack>,
     perfect_returns: bool,
     indirect: Option<Cascaded>,
     /// The flags that the last step of the previous span left for its successor.
-    carried: u8,
+    pub(crate) carried: u8,
     lists: Box<Lists>,
 }
 
 impl BranchUnit {
     pub(crate) fn new(config: &Config) -> Self {
         let (branch, real) = (&config.branch, config.branch.predictor != PredictorKind::Perfect);
+        let basic_btb = (real && config.btb_kind == BtbKind::ChampSim).then(|| BasicBtb::new(config));
+        let real = real && basic_btb.is_none();
         let empty = [Branch::default(); STRETCH];
         Self {
             direction: direction::predictor(branch),
+            plugged: plugged::predictor(branch),
+            basic_btb,
             btb: (real && !config.btb.perfect).then(|| Cache::of_entries(&config.btb)),
             returns: (branch.return_stack > 0).then(|| ReturnStack::new(branch.return_stack as usize)),
             perfect_returns: !real || branch.perfect_returns,
@@ -162,6 +174,14 @@ impl BranchUnit {
                 after[step] |= u8::from(wrong) * AFTER_MISPREDICT;
                 counters[Counter::Mispredicts] += u64::from(wrong);
             }
+        }
+        if let Some(predictor) = &mut self.plugged {
+            let wrong = predictor.predict_all(program, span, &mut flags[1..]);
+            counters[Counter::DirectionMispredicts] += wrong;
+            counters[Counter::Mispredicts] += wrong;
+        }
+        if let Some(btb) = &mut self.basic_btb {
+            btb.run(program, span, &mut flags[1..], counters);
         }
         self.carried = flags.pop().unwrap_or_default();
     }

@@ -1,7 +1,8 @@
 //! A machine's parameters.
 //!
 //! `schema` holds their values, `parameters` declares each one's name, range and meaning, `check`
-//! holds the rules between them, and `layer` reads TOML.
+//! holds the rules between them, `layer` reads TOML, and `locality` picks those that a synthetic trace
+//! depends on.
 //!
 //! ```
 //! use simstrata_machine::config::Config;
@@ -15,6 +16,7 @@
 
 mod check;
 mod layer;
+mod locality;
 mod parameters;
 pub(crate) mod schema;
 
@@ -30,7 +32,7 @@ use crate::MODEL_REVISION;
 use schema::{PredictorKind, Replacement};
 
 /// The name of each built-in machine, what it is, and its TOML.
-const BUILT_IN: [(&str, &str, &str); 8] = [
+const BUILT_IN: [(&str, &str, &str); 9] = [
     ("8-way", "the baseline of the sampling papers", include_str!("../../machines/8-way.toml")),
     ("16-way", "their wide machine", include_str!("../../machines/16-way.toml")),
     ("4-way", "the base of the statistical simulation paper", include_str!("../../machines/4-way.toml")),
@@ -47,6 +49,7 @@ const BUILT_IN: [(&str, &str, &str); 8] = [
         include_str!("../../machines/e10000.toml"),
     ),
     ("e10000-ooo", "that node with an out-of-order core", include_str!("../../machines/e10000-ooo.toml")),
+    ("champsim", "the default machine of ChampSim", include_str!("../../machines/champsim.toml")),
 ];
 
 /// The traits of a machine that decide how it is warmed. Perfect caches do not count.
@@ -171,7 +174,9 @@ impl Config {
         WarmingNeeds {
             smallest_line: real.clone().map(|cache| cache.line).min().unwrap_or(self.l1d.line),
             largest_cache: real.clone().map(|cache| cache.size).max().unwrap_or(0),
-            is_lru: real.clone().all(|cache| cache.replacement == Replacement::Lru),
+            is_lru: real
+                .clone()
+                .all(|cache| matches!(cache.replacement, Replacement::Lru | Replacement::ReadLru)),
             predictor_entries: if self.branch.predictor == PredictorKind::Perfect {
                 0
             } else {

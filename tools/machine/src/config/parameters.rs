@@ -171,6 +171,18 @@ impl<'a> Declarations<'a> {
             "loads and stores in flight",
         );
         self.count(
+            "store_queue",
+            &mut core.store_queue,
+            1..=MAX_QUEUE,
+            "the champsim core's stores in flight; its load_store_queue holds loads alone",
+        );
+        self.count(
+            "registers",
+            &mut core.registers,
+            4..=MAX_QUEUE,
+            "the champsim core's physical registers for results in flight",
+        );
+        self.count(
             "memory_ports",
             &mut core.memory_ports,
             1..=MAX_WIDTH,
@@ -243,6 +255,13 @@ impl<'a> Declarations<'a> {
                 &mut cache.prefetch_degree,
                 1..=32,
                 "lines or strides that it runs ahead",
+            );
+        }
+        if matches!(table, "l2" | "l3") {
+            self.add(
+                "scatter_pages",
+                Field::Flag(&mut cache.scatter_pages),
+                "sets are chosen as if each 4KiB page lay at a random physical address",
             );
         }
         self.add("perfect", Field::Flag(&mut cache.perfect), "every access hits");
@@ -352,6 +371,11 @@ impl Config {
         for (table, buffer) in [("itlb", &mut self.itlb), ("dtlb", &mut self.dtlb), ("btb", &mut self.btb)] {
             list.buffer(table, buffer);
         }
+        list.add(
+            "kind",
+            Field::Choice(&mut self.btb_kind),
+            "`direct` holds direct branches; `champsim` predicts all targets as basic_btb does",
+        );
         list.branch(&mut self.branch);
         list.all
     }

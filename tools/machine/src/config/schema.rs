@@ -1,5 +1,7 @@
 //! The values of a machine's parameters. `parameters` says what each one means.
 
+use crate::plugin::registry::{POLICIES, PREDICTORS, PREFETCHERS};
+
 /// The most entries of the window and of each queue.
 pub(crate) const MAX_QUEUE: u64 = 4096;
 
@@ -7,36 +9,47 @@ pub(crate) const MAX_QUEUE: u64 = 4096;
 pub(crate) const HORIZON: u64 = 1 << 15;
 
 /// A parameter that takes one of a few names.
-pub(super) trait Choice {
-    fn names(&self) -> &'static [&'static str];
+pub(crate) trait Choice {
+    fn names(&self) -> Vec<&'static str>;
     fn name(&self) -> &'static str;
     fn choose(&mut self, place: usize);
 }
 
+/// Declares a choice. With `or REGISTRY`, the names of those plug-ins follow the built-in ones.
 macro_rules! choice {
-    ($name:ident { $first:ident = $first_text:literal $(, $variant:ident = $text:literal)* $(,)? }) => {
+    ($name:ident { $first:ident = $first_text:literal $(, $variant:ident = $text:literal)* $(,)? } $(or $plugins:ident)?) => {
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        pub(crate) enum $name { #[default] $first, $($variant),* }
+        pub(crate) enum $name {
+            #[default] $first,
+            $($variant,)*
+            $(#[doc = concat!("By its place in `", stringify!($plugins), "`.")] Plugin(usize),)?
+        }
 
         impl Choice for $name {
-            fn names(&self) -> &'static [&'static str] {
-                &[$first_text, $($text),*]
+            fn names(&self) -> Vec<&'static str> {
+                [vec![$first_text, $($text),*], $($plugins.names())?].concat()
             }
 
             fn name(&self) -> &'static str {
-                self.names()[*self as usize]
+                match *self {
+                    Self::$first => $first_text,
+                    $(Self::$variant => $text,)*
+                    $(Self::Plugin(place) => $plugins.names()[place],)?
+                }
             }
 
             fn choose(&mut self, place: usize) {
-                *self = [Self::$first, $(Self::$variant),*][place];
+                let all = [vec![Self::$first, $(Self::$variant),*], $((0..$plugins.names().len()).map(Self::Plugin).collect())?];
+                *self = all.concat()[place];
             }
         }
     };
 }
 
-choice!(CoreKind { OutOfOrder = "out-of-order", Blocking = "blocking" });
-choice!(Replacement { Lru = "lru", Fifo = "fifo", Random = "random", Srrip = "srrip" });
-choice!(PrefetcherKind { None = "none", NextLine = "next-line", Stride = "stride" });
+choice!(CoreKind { OutOfOrder = "out-of-order", Blocking = "blocking", ChampSim = "champsim" });
+choice!(Replacement { Lru = "lru", Fifo = "fifo", Random = "random", Srrip = "srrip", ReadLru = "read-lru" } or POLICIES);
+choice!(PrefetcherKind { None = "none", NextLine = "next-line", Stride = "stride" } or PREFETCHERS);
+choice!(BtbKind { Direct = "direct", ChampSim = "champsim" });
 choice!(HistoryKind { Gshare = "gshare", TwoLevel = "two-level" });
 choice!(PredictorKind {
     Static = "static",
@@ -50,7 +63,8 @@ choice!(PredictorKind {
     Tage = "tage",
     PerfectDirection = "perfect-direction",
     Perfect = "perfect",
-});
+    PrimeBimodal = "prime-bimodal",
+} or PREDICTORS);
 
 /// A kind of execution unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +120,8 @@ pub(crate) struct CoreConfig {
     pub(crate) taken_per_cycle: u64,
     pub(crate) window: u64,
     pub(crate) load_store_queue: u64,
+    pub(crate) store_queue: u64,
+    pub(crate) registers: u64,
     pub(crate) memory_ports: u64,
     pub(crate) eliminate_moves: bool,
     /// By [`Unit`].
@@ -125,6 +141,7 @@ pub(crate) struct CacheConfig {
     pub(crate) replacement: Replacement,
     pub(crate) prefetcher: PrefetcherKind,
     pub(crate) prefetch_degree: u64,
+    pub(crate) scatter_pages: bool,
     pub(crate) perfect: bool,
 }
 
@@ -168,6 +185,7 @@ pub struct Config {
     pub(crate) itlb: BufferConfig,
     pub(crate) dtlb: BufferConfig,
     pub(crate) btb: BufferConfig,
+    pub(crate) btb_kind: BtbKind,
     pub(crate) branch: BranchConfig,
 }
 
@@ -186,6 +204,7 @@ impl Config {
             itlb,
             dtlb,
             btb,
+            btb_kind: BtbKind::default(),
             branch,
         }
     }

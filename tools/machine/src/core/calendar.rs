@@ -52,7 +52,7 @@ pub(super) struct Calendar {
     words: [u64; CYCLES],
 }
 
-fn operation(class: Class, eliminate_moves: bool) -> Option<Operation> {
+pub(super) fn operation(class: Class, eliminate_moves: bool) -> Option<Operation> {
     Some(match class {
         Class::Nop => return None,
         Class::Move | Class::VectorMove if eliminate_moves => return None,

@@ -3,6 +3,7 @@
 use super::time::{Cycle, Fill};
 use crate::config::Config;
 use crate::config::schema::CacheConfig;
+use crate::forced::FRAMES;
 use crate::outcome::{Event, EventKind, Level};
 
 /// When each miss register is free again.
@@ -67,7 +68,10 @@ impl Bus {
 }
 
 fn frames(config: &CacheConfig) -> Vec<Fill> {
-    vec![Fill::default(); if config.perfect { 1 } else { (config.size / config.line) as usize }]
+    vec![
+        Fill::default();
+        if config.perfect { FRAMES } else { FRAMES.max((config.size / config.line) as usize) }
+    ]
 }
 
 /// The L2 and all below it.

@@ -5,7 +5,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `out_of_order`, `blocking` | the two cores |
+//! | `out_of_order`, `blocking`, `champsim` | the cores |
 //! | `stalls` | the out-of-order core's slow paths |
 //! | `time` | cycles, and slots within them |
 //! | `calendar` | which units are busy in each coming cycle |
@@ -15,6 +15,7 @@
 
 mod blocking;
 mod calendar;
+mod champsim;
 mod forwarding;
 mod misses;
 mod out_of_order;
@@ -23,6 +24,7 @@ mod stalls;
 mod time;
 
 use blocking::Blocking;
+use champsim::ChampSim;
 use out_of_order::OutOfOrder;
 
 use crate::config::Config;
@@ -59,12 +61,14 @@ impl Log for Vec<Commit> {
 pub(crate) enum Core {
     OutOfOrder(Box<OutOfOrder>),
     Blocking(Box<Blocking>),
+    ChampSim(Box<ChampSim>),
 }
 
 impl Core {
     pub(crate) fn new(config: &Config) -> Self {
         match config.core.kind {
             CoreKind::OutOfOrder => Self::OutOfOrder(Box::new(OutOfOrder::new(config))),
+            CoreKind::ChampSim => Self::ChampSim(Box::new(ChampSim::new(config))),
             CoreKind::Blocking => Self::Blocking(Box::new(Blocking::new(config))),
         }
     }
@@ -79,6 +83,7 @@ impl Core {
     ) {
         match self {
             Self::OutOfOrder(core) => core.run(program, span, outcomes, counters, log),
+            Self::ChampSim(core) => core.run(program, span, outcomes, counters, log),
             Self::Blocking(core) => core.run(program, span, outcomes, counters, log),
         }
     }
@@ -86,6 +91,7 @@ impl Core {
     pub(crate) fn cycles(&self) -> u64 {
         match self {
             Self::OutOfOrder(core) => core.committed().0,
+            Self::ChampSim(core) => core.committed().0,
             Self::Blocking(core) => core.committed().0,
         }
     }

@@ -7,8 +7,10 @@
 use std::hint::select_unpredictable;
 use std::mem::{replace, take};
 
+use super::plugged::Plugged;
 use super::replacement::Policy;
 use crate::config::schema::{BufferConfig, CacheConfig, Replacement};
+use crate::plugin::{Access, Purpose};
 
 /// An address divided by the size of a line or a page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,9 @@ const TICK: u64 = 2;
 const HINTS: usize = 8192;
 const NO_HINT: u64 = u64::MAX;
 
+/// The pages that `scatter_pages` moves.
+const PAGE_BITS: u32 = 12;
+
 /// Whether a frame's line has been read, and whether written. A prefetched line has been neither.
 type Marks = [bool; 2];
 
@@ -39,6 +44,9 @@ pub(crate) enum Lookup {
 pub(crate) struct Cache {
     shift: u32,
     sets: u64,
+    /// Whether the low bits of a line are its set.
+    is_masked: bool,
+    scatters_pages: bool,
     ways: usize,
     tags: Vec<Line>,
     stamps: Vec<u64>,
@@ -48,6 +56,8 @@ pub(crate) struct Cache {
     hinted: usize,
     clock: u64,
     policy: Policy,
+    /// It takes the place of `policy`.
+    plugged: Option<Plugged>,
 }
 
 /// A cache's arrays, borrowed so that a loop keeps them in registers.
@@ -96,6 +106,8 @@ impl Cache {
         Self {
             shift: line.max(1).ilog2(),
             sets: frames / ways,
+            is_masked: (frames / ways).is_power_of_two(),
+            scatters_pages: false,
             ways: ways as usize,
             tags: vec![EMPTY; count],
             stamps: vec![0; count],
@@ -104,12 +116,22 @@ impl Cache {
             hinted: if hinted { count.min(HINTS) } else { 0 },
             clock: REFERENCED,
             policy: Policy::new(replacement, count, seed),
+            plugged: None,
         }
     }
 
     /// `hinted` suits a cache that mostly hits.
     pub(crate) fn of_lines(config: &CacheConfig, seed: u64, hinted: bool) -> Self {
-        Self::new(config.size / config.line, config.ways, config.line, config.replacement, seed, hinted)
+        let plugged = Plugged::new(config, seed);
+        let hinted = hinted && plugged.is_none();
+        let cache =
+            Self::new(config.size / config.line, config.ways, config.line, config.replacement, seed, hinted);
+        Self {
+            plugged,
+            is_masked: cache.is_masked && !config.scatter_pages,
+            scatters_pages: config.scatter_pages,
+            ..cache
+        }
     }
 
     pub(crate) fn of_entries(config: &BufferConfig) -> Self {
@@ -140,8 +162,20 @@ impl Cache {
 
     #[inline]
     fn first_frame(&self, line: Line) -> usize {
-        let set = if self.sets.is_power_of_two() { line.0 & (self.sets - 1) } else { line.0 % self.sets };
+        let set = if self.is_masked { line.0 & (self.sets - 1) } else { self.physical(line) % self.sets };
         set as usize * self.ways
+    }
+
+    /// The number of `line` once its page has been put somewhere, by two rounds of SplitMix64's mixing.
+    #[inline]
+    fn physical(&self, line: Line) -> u64 {
+        if !self.scatters_pages {
+            return line.0;
+        }
+        let bits = PAGE_BITS - self.shift;
+        let page = (line.0 >> bits).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let frame = (page ^ page >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32;
+        frame << bits | line.0 & ((1 << bits) - 1)
     }
 
     /// The first frame of `line`'s set, and the frame that holds it. Which way that is cannot be predicted,
@@ -168,8 +202,12 @@ impl Cache {
     #[inline(always)]
     fn fill(&mut self, first: usize, line: Line) -> Lookup {
         self.clock += TICK;
-        let frame =
-            first + self.policy.replace(first, &mut self.stamps[first..first + self.ways], self.clock);
+        let way = self.policy.replace(first, &mut self.stamps[first..first + self.ways], self.clock);
+        self.fill_frame(first + way, line)
+    }
+
+    #[inline(always)]
+    fn fill_frame(&mut self, frame: usize, line: Line) -> Lookup {
         let (victim, [_, dirty]) = (replace(&mut self.tags[frame], line), take(&mut self.marks[frame]));
         self.stamps[frame] = self.clock & !REFERENCED;
         if frame < self.hinted {
@@ -192,6 +230,53 @@ impl Cache {
         };
         self.note_use(lookup.frame() as usize, write);
         lookup
+    }
+
+    /// The same for the static access `site`, in a cache that may have a plugged policy.
+    #[inline(always)]
+    pub(crate) fn access_from(&mut self, site: u64, line: Line, write: bool) -> Lookup {
+        let Some(plugged) = &mut self.plugged else { return self.access(line, write) };
+        plugged.site = site;
+        let lookup = self.ask_plugged(line, if write { Purpose::Write } else { Purpose::Read });
+        self.marks[lookup.frame() as usize][usize::from(write)] = true;
+        lookup
+    }
+
+    /// Finds or fills `line` under the plugged policy, and leaves its marks to the caller.
+    #[inline(never)]
+    fn ask_plugged(&mut self, line: Line, purpose: Purpose) -> Lookup {
+        if self.plugged.as_mut().is_some_and(|plugged| take(&mut plugged.is_behind)) {
+            self.tell_of_restored();
+        }
+        let ((first, found), address, ways) = (self.find(line), self.address(line), self.ways);
+        let prefetched = found.is_some_and(|frame| self.marks[frame] == [false; 2]);
+        let Plugged { policy, site, .. } = self.plugged.as_mut().expect("the caller has checked");
+        let (set, access) =
+            (first / ways, Access { address, site: *site, purpose, hit: found.is_some(), prefetched });
+        if let Some(frame) = found {
+            policy.update(set, frame - first, &access);
+            return Lookup::Hit(frame as u32, prefetched);
+        }
+        let empty = self.tags[first..first + ways].iter().position(|&tag| tag == EMPTY);
+        let way = empty.unwrap_or_else(|| policy.victim(set, &access) % ways);
+        policy.update(set, way, &access);
+        self.fill_frame(first + way, line)
+    }
+
+    /// Shows the plugged policy each restored line as a miss, the oldest of each set first.
+    #[cold]
+    fn tell_of_restored(&mut self) {
+        let Some(plugged) = &mut self.plugged else { return };
+        for (frame, tag) in self.tags.iter().enumerate().rev().filter(|&(_, &tag)| tag != EMPTY) {
+            let access = Access {
+                address: tag.0 << self.shift,
+                site: 0,
+                purpose: Purpose::Read,
+                hit: false,
+                prefetched: false,
+            };
+            plugged.policy.update(frame / self.ways, frame % self.ways, &access);
+        }
     }
 
     /// Reads each address, hands `on_miss` what comes with those that miss, and returns their number.
@@ -225,7 +310,13 @@ impl Cache {
     /// Brings `line` in if it is missing. It gets no hint, so that its first use is noticed.
     pub(crate) fn prefetch(&mut self, line: Line) -> Option<Lookup> {
         let (first, frame) = self.find(line);
-        frame.is_none().then(|| self.fill(first, line))
+        frame.is_none().then(|| {
+            if self.plugged.is_some() {
+                self.ask_plugged(line, Purpose::Prefetch)
+            } else {
+                self.fill(first, line)
+            }
+        })
     }
 
     /// Whether the set of `line` has an empty frame.
@@ -235,6 +326,7 @@ impl Cache {
 
     /// Gets an empty cache ready for [`restore`](Self::restore), and returns the number of its frames.
     pub(crate) fn begin_restoring(&mut self) -> u64 {
+        self.plugged.iter_mut().for_each(|plugged| plugged.is_behind = true);
         self.clock += TICK * (self.ways as u64 + 1);
         self.tags.len() as u64
     }
@@ -255,6 +347,7 @@ impl Cache {
     /// line that this pushes out.
     pub(crate) fn write_back(&mut self, line: Line) -> Option<u64> {
         let lookup = match self.find(line) {
+            _ if self.plugged.is_some() => self.ask_plugged(line, Purpose::WriteBack),
             (first, None) => self.fill(first, line),
             (_, Some(frame)) => Lookup::Hit(frame as u32, false),
         };

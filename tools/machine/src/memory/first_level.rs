@@ -68,11 +68,15 @@ pub(super) struct FirstLevel {
 
 impl FirstLevel {
     pub(super) fn new(config: &CacheConfig, needs_sites: bool, seed: u64) -> Option<Self> {
-        (!config.perfect).then(|| Self {
-            cache: Cache::of_lines(config, seed, true),
-            prefetcher: Prefetcher::new(config),
-            needs_sites,
-            requests: Vec::new(),
+        (!config.perfect).then(|| {
+            let prefetcher = Prefetcher::new(config, seed);
+            let hinted = !prefetcher.as_ref().is_some_and(Prefetcher::hears_hits);
+            Self {
+                cache: Cache::of_lines(config, seed, hinted),
+                prefetcher,
+                needs_sites,
+                requests: Vec::new(),
+            }
         })
     }
 
@@ -147,9 +151,15 @@ impl FirstLevel {
             written_back: lookup.written_back(),
         };
         for line in (first..last + 1).map(Line) {
-            let (lookup, address) =
-                (self.cache.access(line, demand.write), self.cache.address(line).max(demand.first));
-            if first == last && !lookup.triggers_prefetch() {
+            let (lookup, address) = (
+                self.cache.access_from(demand.site, line, demand.write),
+                self.cache.address(line).max(demand.first),
+            );
+            let wanted = match &mut self.prefetcher {
+                Some(prefetcher) => prefetcher.observe(demand.site, address, demand.write, &lookup),
+                None => &[],
+            };
+            if first == last && !lookup.triggers_prefetch() && wanted.is_empty() {
                 return Ok(lookup.frame());
             }
             misses += u64::from(lookup.is_miss());
@@ -158,10 +168,7 @@ impl FirstLevel {
                 address,
                 &lookup,
             ));
-            let Some(prefetcher) = self.prefetcher.as_mut().filter(|_| lookup.triggers_prefetch()) else {
-                continue;
-            };
-            for address in prefetcher.observe(demand.site, address) {
+            for &address in wanted {
                 if let Some(lookup) = self.cache.prefetch(self.cache.line(address)) {
                     counters[Counter::Prefetches] += 1;
                     self.requests.push(request(EventKind::L1Prefetch, address, &lookup));

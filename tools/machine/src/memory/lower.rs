@@ -12,7 +12,7 @@ use crate::outcome::{Event, EventKind, Level};
 enum Third {
     Absent,
     Perfect,
-    Real(Cache),
+    Real(Box<Cache>),
 }
 
 impl Third {
@@ -26,12 +26,12 @@ impl Third {
     }
 
     /// Completes `event`, whose line the L2 lacks, and whose fill displaced `written_back` there.
-    fn supply(&mut self, address: u64, written_back: Option<u64>, event: &mut Event) {
+    fn supply(&mut self, site: u64, address: u64, written_back: Option<u64>, event: &mut Event) {
         event.source = match self {
             Self::Absent => Level::Memory,
             Self::Perfect => Level::L3,
             Self::Real(l3) => {
-                let lookup = l3.access(l3.line(address), false);
+                let lookup = l3.access_from(site, l3.line(address), false);
                 event.memory_writes += u8::from(lookup.written_back().is_some());
                 if lookup.is_miss() { Level::Memory } else { Level::L3 }
             }
@@ -59,14 +59,14 @@ impl Lower {
         let l3 = match config.has_l3() {
             false => Third::Absent,
             true if config.l3.perfect => Third::Perfect,
-            true => Third::Real(Cache::of_lines(&config.l3, seed.wrapping_add(1), false)),
+            true => Third::Real(Box::new(Cache::of_lines(&config.l3, seed.wrapping_add(1), false))),
         };
         let l2 = (!config.l2.perfect).then(|| Cache::of_lines(&config.l2, seed, false));
-        Self { l2, prefetcher: Prefetcher::new(&config.l2), l3, trusts_empty_frames: false }
+        Self { l2, prefetcher: Prefetcher::new(&config.l2, seed), l3, trusts_empty_frames: false }
     }
 
     pub(super) fn caches(&mut self) -> impl Iterator<Item = &mut Cache> {
-        self.l2.iter_mut().chain(if let Third::Real(l3) = &mut self.l3 { Some(l3) } else { None })
+        self.l2.iter_mut().chain(if let Third::Real(l3) = &mut self.l3 { Some(&mut **l3) } else { None })
     }
 
     /// Serves a request of an L1, and appends what came of it.
@@ -78,10 +78,10 @@ impl Lower {
         counters[Counter::L2Accesses] += demand;
         let Some(l2) = self.l2.as_mut().filter(|_| kind != EventKind::Hit) else { return events.push(event) };
         let is_trusted = self.trusts_empty_frames && l2.has_room_for(l2.line(address));
-        let lookup = l2.access(l2.line(address), false);
+        let lookup = l2.access_from(request.site, l2.line(address), false);
         event.l2_frame = lookup.frame();
         if lookup.is_miss() && !is_trusted {
-            self.l3.supply(address, lookup.written_back(), &mut event);
+            self.l3.supply(request.site, address, lookup.written_back(), &mut event);
             counters[Counter::L2Misses] += demand;
             counters[Counter::L3Misses] +=
                 demand * u64::from(event.source == Level::Memory && !matches!(self.l3, Third::Absent));
@@ -90,10 +90,8 @@ impl Lower {
             event.memory_writes += self.l3.write_back(l2.write_back(l2.line(victim)));
         }
         emit(event, events, counters);
-        let Some(prefetcher) = self.prefetcher.as_mut().filter(|_| lookup.triggers_prefetch()) else {
-            return;
-        };
-        for address in prefetcher.observe(request.site, address) {
+        let Some(prefetcher) = &mut self.prefetcher else { return };
+        for &address in prefetcher.observe(request.site, address, false, &lookup) {
             if let Some(lookup) = l2.prefetch(l2.line(address)) {
                 let mut event = Event {
                     kind: EventKind::L2Prefetch,
@@ -101,7 +99,7 @@ impl Lower {
                     l2_frame: lookup.frame(),
                     ..event
                 };
-                self.l3.supply(address, lookup.written_back(), &mut event);
+                self.l3.supply(request.site, address, lookup.written_back(), &mut event);
                 counters[Counter::Prefetches] += 1;
                 emit(event, events, counters);
             }

@@ -6,6 +6,7 @@
 pub(crate) mod cache;
 mod first_level;
 mod lower;
+mod plugged;
 mod prefetch;
 mod replacement;
 mod restore;
@@ -19,7 +20,7 @@ pub use restore::{PastLine, Restorer};
 use tlb::Tlb;
 
 use crate::config::Config;
-use crate::config::schema::PrefetcherKind;
+use crate::config::schema::{PrefetcherKind, Replacement};
 use crate::counters::{Counter, Counters};
 use crate::outcome::{Accessed, Outcomes};
 use crate::program::Program;
@@ -36,7 +37,10 @@ pub(crate) struct Hierarchy {
 impl Hierarchy {
     /// A part that is perfect is simply absent.
     pub(crate) fn new(config: &Config, seed: u64) -> Self {
-        let needs_sites = [config.l1d.prefetcher, config.l2.prefetcher].contains(&PrefetcherKind::Stride);
+        let needs_sites = [&config.l1d, &config.l2, &config.l3].iter().any(|cache| {
+            matches!(cache.prefetcher, PrefetcherKind::Stride | PrefetcherKind::Plugin(_))
+                || matches!(cache.replacement, Replacement::Plugin(_))
+        });
         Self {
             itlb: Tlb::new(&config.itlb),
             dtlb: Tlb::new(&config.dtlb),

@@ -1,6 +1,11 @@
-//! Prefetchers. One hears of its cache's misses, and of the first use of each line that it brought.
+//! Prefetchers. A built-in one hears of its cache's misses, and of the first use of each line that it brought.
+//! A plug-in hears of every access.
 
+use super::cache::Lookup;
+use super::plugged::setup;
 use crate::config::schema::{CacheConfig, PrefetcherKind};
+use crate::plugin::registry::PREFETCHERS;
+use crate::plugin::{self, Access, Purpose};
 
 const STRIDE_SITES: usize = 256;
 
@@ -17,23 +22,45 @@ pub(super) struct Prefetcher {
     degree: u64,
     /// The stride prefetcher's table. The next-line prefetcher has none.
     sites: Option<Box<[Site; STRIDE_SITES]>>,
+    plugged: Option<Box<dyn plugin::Prefetcher>>,
+    wanted: Vec<u64>,
 }
 
 impl Prefetcher {
-    pub(super) fn new(config: &CacheConfig) -> Option<Self> {
-        let sites = match config.prefetcher {
+    pub(super) fn new(config: &CacheConfig, seed: u64) -> Option<Self> {
+        let (sites, plugged) = match config.prefetcher {
             PrefetcherKind::None => return None,
-            PrefetcherKind::NextLine => None,
-            PrefetcherKind::Stride => Some(Box::new([Site::default(); STRIDE_SITES])),
+            PrefetcherKind::NextLine => (None, None),
+            PrefetcherKind::Stride => (Some(Box::new([Site::default(); STRIDE_SITES])), None),
+            PrefetcherKind::Plugin(place) => (None, Some(PREFETCHERS.make(place, &setup(config, seed)))),
         };
-        Some(Self { line: config.line as i64, degree: config.prefetch_degree, sites })
+        Some(Self {
+            line: config.line as i64,
+            degree: config.prefetch_degree,
+            sites,
+            plugged,
+            wanted: Vec::new(),
+        })
     }
 
-    /// The addresses to prefetch, now that the static access `site` has used `address`.
-    pub(super) fn observe(&mut self, site: u64, address: u64) -> impl Iterator<Item = u64> + use<> {
-        let stride = self.stride(site, address);
-        let count = if stride == 0 { 0 } else { self.degree };
-        (1..=count).map(move |ahead| address.wrapping_add(ahead.wrapping_mul(stride as u64)))
+    pub(super) fn hears_hits(&self) -> bool {
+        self.plugged.is_some()
+    }
+
+    /// The addresses to prefetch, now that the static access `site` has used `address` and found `lookup`.
+    #[inline(always)]
+    pub(super) fn observe(&mut self, site: u64, address: u64, write: bool, lookup: &Lookup) -> &[u64] {
+        self.wanted.clear();
+        if let Some(plugged) = &mut self.plugged {
+            let (hit, purpose) = (!lookup.is_miss(), if write { Purpose::Write } else { Purpose::Read });
+            let prefetched = hit && lookup.triggers_prefetch();
+            plugged.observe(&Access { address, site, purpose, hit, prefetched }, &mut self.wanted);
+        } else if lookup.triggers_prefetch() {
+            let stride = self.stride(site, address) as u64;
+            let count = if stride == 0 { 0 } else { self.degree };
+            self.wanted.extend((1..count + 1).map(|ahead| address.wrapping_add(ahead.wrapping_mul(stride))));
+        }
+        &self.wanted
     }
 
     /// The stride to run ahead by, once a site has shown it twice in a row, or 0.

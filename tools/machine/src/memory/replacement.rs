@@ -30,7 +30,8 @@ fn oldest(times: &[u64]) -> usize {
 impl Policy {
     pub(super) fn new(replacement: Replacement, frames: usize, seed: u64) -> Self {
         match replacement {
-            Replacement::Lru => Self::Lru,
+            // The cache asks a policy of `plugged` itself.
+            Replacement::Lru | Replacement::ReadLru | Replacement::Plugin(_) => Self::Lru,
             Replacement::Fifo => Self::Fifo(vec![0; frames]),
             Replacement::Random => Self::Random(SplitMix64::seed_from_u64(seed)),
             Replacement::Srrip => Self::Srrip(vec![DISTANT; frames]),

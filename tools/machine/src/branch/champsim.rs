@@ -1,0 +1,130 @@
+//! Targets as ChampSim's `basic_btb` predicts them.
+//!
+//! Fetch knows a branch only by its entry in the BTB, which covers four bytes of code. So a return or an
+//! indirect jump that the BTB lacks is mispredicted, and two branches that lie close share an entry.
+
+use std::collections::VecDeque;
+
+use simstrata_format::trace::BranchKind;
+
+use super::direction::{History, Table};
+use crate::config::Config;
+use crate::counters::{Counter, Counters};
+use crate::outcome::{AFTER_BTB_MISS, AFTER_MISPREDICT};
+use crate::program::Program;
+use crate::span::Span;
+
+/// The call lengths that the return stack remembers, what each starts as, and the longest that it learns.
+const CALL_LENGTHS: u64 = 1024;
+const FIRST_CALL_LENGTH: u64 = 4;
+const LONGEST_CALL: u64 = 10;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    tag: u64,
+    target: u64,
+    used: u64,
+    kind: BranchKind,
+}
+
+pub(super) struct BasicBtb {
+    entries: Vec<Entry>,
+    sets: usize,
+    ways: usize,
+    clock: u64,
+    indirect: Table<u64>,
+    directions: History,
+    calls: VecDeque<u64>,
+    depth: usize,
+    call_lengths: Table<u64>,
+    /// Whether direct branches, indirect ones and returns are always right.
+    perfect: [bool; 3],
+}
+
+impl BasicBtb {
+    pub(super) fn new(config: &Config) -> Self {
+        let (btb, branch) = (&config.btb, &config.branch);
+        let indirect_entries = branch.indirect_entries.max(1);
+        Self {
+            entries: vec![
+                Entry { tag: u64::MAX, target: 0, used: 0, kind: BranchKind::None };
+                btb.entries as usize
+            ],
+            sets: (btb.entries / btb.ways) as usize,
+            ways: btb.ways as usize,
+            clock: 0,
+            indirect: Table::new(indirect_entries, 0),
+            directions: History::new(u64::MAX, indirect_entries),
+            calls: VecDeque::new(),
+            depth: branch.return_stack as usize,
+            call_lengths: Table::new(CALL_LENGTHS, FIRST_CALL_LENGTH),
+            perfect: [btb.perfect, branch.perfect_indirect, branch.perfect_returns],
+        }
+    }
+
+    /// Adds to `after`, which has the mispredicted directions, the wrong targets. Each branch counts once.
+    pub(super) fn run(&mut self, program: &Program, span: Span, after: &mut [u8], counters: &mut Counters) {
+        for (number, (&step, flags)) in span.steps.iter().zip(after).enumerate() {
+            let block = program.block(step);
+            if block.branch == BranchKind::None {
+                continue;
+            }
+            let target = if step.taken() { span.target(number, program) } else { 0 };
+            let predicted = self.predict(block.prediction.address(), block.branch, target);
+            if target == 0 || predicted == target || *flags & AFTER_MISPREDICT != 0 {
+                continue;
+            }
+            let [direct, indirect, returns] = self.perfect;
+            let (is_perfect, flag, counter) = match block.branch {
+                BranchKind::Return => (returns, AFTER_MISPREDICT, Counter::Mispredicts),
+                BranchKind::IndirectJump | BranchKind::IndirectCall => {
+                    (indirect, AFTER_MISPREDICT, Counter::Mispredicts)
+                }
+                _ => (direct, AFTER_BTB_MISS, Counter::BtbMisses),
+            };
+            *flags |= u8::from(!is_perfect) * flag;
+            counters[counter] += u64::from(!is_perfect);
+        }
+    }
+
+    /// Returns the predicted target or 0, and then learns `target`, which is 0 if the branch falls through.
+    fn predict(&mut self, address: u64, kind: BranchKind, target: u64) -> u64 {
+        let tag = address >> 2;
+        let set = &mut self.entries[tag as usize % self.sets * self.ways..][..self.ways];
+        let found = set.iter().position(|entry| entry.tag == tag);
+        let indirect = self.indirect.at(tag ^ self.directions.bits);
+        let predicted = match found.map(|way| (set[way].kind, set[way].target)) {
+            None => 0,
+            Some((BranchKind::Return, _)) => {
+                self.calls.back().map_or(0, |&call| call + *self.call_lengths.at(call))
+            }
+            Some((BranchKind::IndirectJump | BranchKind::IndirectCall, _)) => *indirect,
+            Some((_, last)) => last,
+        };
+        self.clock += 1;
+        if target != 0 {
+            let way = found.or_else(|| (0..set.len()).min_by_key(|&way| set[way].used)).unwrap_or(0);
+            set[way] = Entry { tag, target, used: self.clock, kind };
+        } else if let Some(way) = found {
+            set[way].used = self.clock;
+        }
+        if matches!(kind, BranchKind::IndirectJump | BranchKind::IndirectCall) {
+            *indirect = target;
+        }
+        match kind {
+            BranchKind::Conditional => self.directions.push(target != 0),
+            BranchKind::Call | BranchKind::IndirectCall => {
+                self.calls.push_back(address);
+                self.calls.drain(..self.calls.len().saturating_sub(self.depth));
+            }
+            BranchKind::Return => {
+                if let Some(call) = self.calls.pop_back().filter(|call| call.abs_diff(target) <= LONGEST_CALL)
+                {
+                    *self.call_lengths.at(call) = call.abs_diff(target);
+                }
+            }
+            _ => {}
+        }
+        predicted
+    }
+}
