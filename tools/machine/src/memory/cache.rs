@@ -232,7 +232,11 @@ impl Cache {
         lookup
     }
 
-    /// The same for the static access `site`, in a cache that may have a plugged policy.
+    pub(crate) fn is_plugged(&self) -> bool {
+        self.plugged.is_some()
+    }
+
+    /// As [`access`](Self::access), for the static access `site`, in a cache that may have a plugged policy.
     #[inline(always)]
     pub(crate) fn access_from(&mut self, site: u64, line: Line, write: bool) -> Lookup {
         let Some(plugged) = &mut self.plugged else { return self.access(line, write) };
@@ -308,10 +312,11 @@ impl Cache {
     }
 
     /// Brings `line` in if it is missing. It gets no hint, so that its first use is noticed.
-    pub(crate) fn prefetch(&mut self, line: Line) -> Option<Lookup> {
+    /// Unless `PLUGGED`, the caller knows that there is no plugged policy.
+    pub(crate) fn prefetch<const PLUGGED: bool>(&mut self, line: Line) -> Option<Lookup> {
         let (first, frame) = self.find(line);
         frame.is_none().then(|| {
-            if self.plugged.is_some() {
+            if PLUGGED && self.is_plugged() {
                 self.ask_plugged(line, Purpose::Prefetch)
             } else {
                 self.fill(first, line)
@@ -347,7 +352,7 @@ impl Cache {
     /// line that this pushes out.
     pub(crate) fn write_back(&mut self, line: Line) -> Option<u64> {
         let lookup = match self.find(line) {
-            _ if self.plugged.is_some() => self.ask_plugged(line, Purpose::WriteBack),
+            _ if self.is_plugged() => self.ask_plugged(line, Purpose::WriteBack),
             (first, None) => self.fill(first, line),
             (_, Some(frame)) => Lookup::Hit(frame as u32, false),
         };

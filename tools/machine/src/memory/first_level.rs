@@ -27,6 +27,7 @@ pub(super) struct Request {
 }
 
 /// An access that the hints could not settle.
+#[derive(Clone, Copy)]
 struct Demand {
     position: usize,
     owner: usize,
@@ -63,6 +64,8 @@ pub(super) struct FirstLevel {
     prefetcher: Option<Prefetcher>,
     /// Whether a prefetcher at this level or the next tells static accesses apart.
     needs_sites: bool,
+    /// Whether its policy or its prefetcher hears of every access, so that hints are of no use.
+    is_plugged: bool,
     requests: Vec<Request>,
 }
 
@@ -70,9 +73,11 @@ impl FirstLevel {
     pub(super) fn new(config: &CacheConfig, needs_sites: bool, seed: u64) -> Option<Self> {
         (!config.perfect).then(|| {
             let prefetcher = Prefetcher::new(config, seed);
-            let hinted = !prefetcher.as_ref().is_some_and(Prefetcher::hears_hits);
+            let hears_hits = prefetcher.as_ref().is_some_and(Prefetcher::hears_hits);
+            let cache = Cache::of_lines(config, seed, !hears_hits);
             Self {
-                cache: Cache::of_lines(config, seed, hinted),
+                is_plugged: hears_hits || cache.is_plugged(),
+                cache,
                 prefetcher,
                 needs_sites,
                 requests: Vec::new(),
@@ -81,8 +86,19 @@ impl FirstLevel {
     }
 
     /// Fetches the lines of each step's block, and flags the steps that have requests.
-    #[inline(never)]
     pub(super) fn fetch(
+        &mut self,
+        program: &Program,
+        span: Span,
+        flags: &mut [u8],
+        counters: &mut Counters,
+    ) -> &[Request] {
+        let fetch = if self.is_plugged { Self::fetch_each::<true> } else { Self::fetch_each::<false> };
+        fetch(self, program, span, flags, counters)
+    }
+
+    #[inline(never)]
+    fn fetch_each<const PLUGGED: bool>(
         &mut self,
         program: &Program,
         span: Span,
@@ -92,14 +108,16 @@ impl FirstLevel {
         self.requests.clear();
         let (mut next, mut position) = (0, 0);
         loop {
-            (next, position) = fetch_hinted(&mut self.cache, program, span.steps, next, position);
+            if !PLUGGED {
+                (next, position) = fetch_hinted(&mut self.cache, program, span.steps, next, position);
+            }
             let Some(block) = span.steps.get(next).map(|&step| program.block(step)) else {
                 return &self.requests;
             };
             let (owner, last) = (next, block.last_byte().max(block.address));
             // Code has one stream, so a stride prefetcher sees it as one site.
             let demand = Demand { position, owner, site: 1, first: block.address, last, write: false };
-            if let Err(misses) = self.settle(&demand, counters) {
+            if let Err(misses) = self.settle::<PLUGGED>(&demand, counters) {
                 counters[Counter::L1iMisses] += misses;
                 flags[owner] |= FETCH_EVENTS;
             }
@@ -108,8 +126,19 @@ impl FirstLevel {
     }
 
     /// Makes each access, and replaces its outcome.
-    #[inline(never)]
     pub(super) fn access(
+        &mut self,
+        program: &Program,
+        span: Span,
+        outcomes: &mut [Accessed],
+        counters: &mut Counters,
+    ) -> &[Request] {
+        let access = if self.is_plugged { Self::access_each::<true> } else { Self::access_each::<false> };
+        access(self, program, span, outcomes, counters)
+    }
+
+    #[inline(never)]
+    fn access_each<const PLUGGED: bool>(
         &mut self,
         program: &Program,
         span: Span,
@@ -120,14 +149,20 @@ impl FirstLevel {
         let (addresses, operands) = (&span.addresses[..outcomes.len()], &span.operands[..outcomes.len()]);
         let (mut next, mut sites) = (0, SiteFinder::default());
         loop {
-            next +=
-                access_hinted(&mut self.cache, &addresses[next..], &operands[next..], &mut outcomes[next..]);
+            if !PLUGGED {
+                next += access_hinted(
+                    &mut self.cache,
+                    &addresses[next..],
+                    &operands[next..],
+                    &mut outcomes[next..],
+                );
+            }
             let Some(&first) = addresses.get(next) else { return &self.requests };
             let site = if self.needs_sites { sites.site(next, program, span) } else { 0 };
             let (last, write) = (first.saturating_add(operands[next].reach.into()), operands[next].writes);
             let demand = Demand { position: next, owner: next, site, first, last, write };
             outcomes[next].address = first as u32;
-            outcomes[next].outcome = self.settle(&demand, counters).unwrap_or_else(|misses| {
+            outcomes[next].outcome = self.settle::<PLUGGED>(&demand, counters).unwrap_or_else(|misses| {
                 counters[Counter::L1dMisses] += misses.min(1);
                 DATA_EVENTS
             });
@@ -138,7 +173,7 @@ impl FirstLevel {
     /// Uses each line of `demand`. Returns the frame of a plain hit, or else lists requests and returns
     /// the number of misses.
     #[inline(always)]
-    fn settle(&mut self, demand: &Demand, counters: &mut Counters) -> Result<u32, u64> {
+    fn settle<const PLUGGED: bool>(&mut self, demand: &Demand, counters: &mut Counters) -> Result<u32, u64> {
         let (first, last) = (self.cache.line(demand.first).0, self.cache.line(demand.last).0);
         let mut misses = 0;
         let request = |kind, address, lookup: &Lookup| Request {
@@ -151,13 +186,15 @@ impl FirstLevel {
             written_back: lookup.written_back(),
         };
         for line in (first..last + 1).map(Line) {
-            let (lookup, address) = (
-                self.cache.access_from(demand.site, line, demand.write),
-                self.cache.address(line).max(demand.first),
-            );
+            let (Demand { site, write, .. }, address) = (*demand, self.cache.address(line).max(demand.first));
+            let lookup = if PLUGGED {
+                self.cache.access_from(site, line, write)
+            } else {
+                self.cache.access(line, write)
+            };
             let wanted = match &mut self.prefetcher {
-                Some(prefetcher) => prefetcher.observe(demand.site, address, demand.write, &lookup),
-                None => &[],
+                Some(prefetcher) if PLUGGED => prefetcher.observe_any(site, address, write, &lookup),
+                _ => &[],
             };
             if first == last && !lookup.triggers_prefetch() && wanted.is_empty() {
                 return Ok(lookup.frame());
@@ -168,11 +205,16 @@ impl FirstLevel {
                 address,
                 &lookup,
             ));
-            for &address in wanted {
-                if let Some(lookup) = self.cache.prefetch(self.cache.line(address)) {
+            let prefetch = |address| {
+                if let Some(lookup) = self.cache.prefetch::<PLUGGED>(self.cache.line(address)) {
                     counters[Counter::Prefetches] += 1;
                     self.requests.push(request(EventKind::L1Prefetch, address, &lookup));
                 }
+            };
+            if PLUGGED {
+                wanted.iter().copied().for_each(prefetch);
+            } else if let Some(prefetcher) = self.prefetcher.as_mut().filter(|_| lookup.triggers_prefetch()) {
+                prefetcher.observe(site, address).for_each(prefetch);
             }
         }
         Err(misses)

@@ -91,8 +91,8 @@ impl Lower {
         }
         emit(event, events, counters);
         let Some(prefetcher) = &mut self.prefetcher else { return };
-        for &address in prefetcher.observe(request.site, address, false, &lookup) {
-            if let Some(lookup) = l2.prefetch(l2.line(address)) {
+        for &address in prefetcher.observe_any(request.site, address, false, &lookup) {
+            if let Some(lookup) = l2.prefetch::<true>(l2.line(address)) {
                 let mut event = Event {
                     kind: EventKind::L2Prefetch,
                     memory_writes: 0,

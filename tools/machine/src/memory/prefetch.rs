@@ -47,18 +47,24 @@ impl Prefetcher {
         self.plugged.is_some()
     }
 
-    /// The addresses to prefetch, now that the static access `site` has used `address` and found `lookup`.
+    /// The addresses that a built-in prefetcher wants, now that the static access `site` has used `address`.
+    pub(super) fn observe(&mut self, site: u64, address: u64) -> impl Iterator<Item = u64> + use<> {
+        let stride = self.stride(site, address);
+        let count = if stride == 0 { 0 } else { self.degree };
+        (1..=count).map(move |ahead| address.wrapping_add(ahead.wrapping_mul(stride as u64)))
+    }
+
+    /// The same for any prefetcher and any access, which found `lookup`.
     #[inline(always)]
-    pub(super) fn observe(&mut self, site: u64, address: u64, write: bool, lookup: &Lookup) -> &[u64] {
+    pub(super) fn observe_any(&mut self, site: u64, address: u64, write: bool, lookup: &Lookup) -> &[u64] {
         self.wanted.clear();
         if let Some(plugged) = &mut self.plugged {
             let (hit, purpose) = (!lookup.is_miss(), if write { Purpose::Write } else { Purpose::Read });
             let prefetched = hit && lookup.triggers_prefetch();
             plugged.observe(&Access { address, site, purpose, hit, prefetched }, &mut self.wanted);
         } else if lookup.triggers_prefetch() {
-            let stride = self.stride(site, address) as u64;
-            let count = if stride == 0 { 0 } else { self.degree };
-            self.wanted.extend((1..count + 1).map(|ahead| address.wrapping_add(ahead.wrapping_mul(stride))));
+            let addresses = self.observe(site, address);
+            self.wanted.extend(addresses);
         }
         &self.wanted
     }
