@@ -14,4 +14,5 @@ mod reference;
 mod released;
 mod results;
 mod sampling;
+mod threads;
 mod workbench;

@@ -44,7 +44,7 @@ fn the_rows_of_a_full_run_add_up_to_it_in_every_column() {
         for unit in [37, 10_000, 5_000_000] {
             let rows = bench.rows(&format!("ooo-replay t.strz -c {machine} --unit {unit}"));
             for column in whole[0].keys().filter(|column| {
-                !column.starts_with("trace") && !column.starts_with("config") && *column != "start"
+                !["trace", "config", "start", "clock"].iter().any(|name| column.starts_with(name))
             }) {
                 assert_eq!(
                     total(&rows, column),

@@ -5,7 +5,7 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-const SOURCES: [&str; 3] = ["capture/main.c", "capture/instrument.c", "capture/quiet.c"];
+const SOURCES: [&str; 4] = ["capture/main.c", "capture/instrument.c", "capture/threads.c", "capture/quiet.c"];
 
 /// Valgrind's headers select the platform by these, and its tools run without a C library.
 const COMPILE: &str = "-O2 -Wall -Werror -fno-stack-protector -fno-builtin -fno-strict-aliasing -fno-pie \

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the three parts of the capture tool share. The tool runs inside Valgrind, and only captures:
+/* What the parts of the capture tool share. The tool runs inside Valgrind, and only captures:
  * src/record/ring.rs and src/record/stream.rs are the other end of the layouts below. */
 #ifndef CAPTURE_H
 #define CAPTURE_H
@@ -18,7 +18,7 @@ enum {
 };
 
 /* The first word of a record. A higher one is the number of a block's exit, and addresses follow it. */
-enum { RECORD_TRANSLATION, RECORD_THREAD, RECORD_NEW_PROGRAM, FIRST_EXIT };
+enum { RECORD_TRANSLATION, RECORD_THREAD, RECORD_NEW_PROGRAM, RECORD_NOTE, FIRST_EXIT };
 
 /* The first page of the shared memory. The buffers follow it. The cursor is kept here, so that what
  * was captured survives exec and SIGKILL. */
@@ -43,6 +43,19 @@ extern Control *ring;
 extern Bool recording;
 void hand_over_buffer(void);
 ULong *reserve_words(SizeT words);
+void put_record(ULong kind, ULong value);
+
+/* threads.c */
+/* A return that leaves the stack pointer above this ends a watched call. */
+extern ULong watched_stack_pointer;
+Bool watch_function(const HChar *name, Bool yields);
+Int next_watched(Addr entry, Int after);
+void on_call(ULong function, ULong stack_pointer, ULong first, ULong second, ULong third);
+void on_return(ULong stack_pointer, ULong result);
+void note_syscall(ThreadId id, UInt number, const UWord *args);
+void note_syscall_result(ThreadId id, UInt number, const UWord *args, SysRes result);
+void start_threads(void);
+void track_threads(void);
 
 /* instrument.c */
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout,

@@ -4,9 +4,12 @@
  * A translation record is, in words: its kind, its length, its address, five counts (instructions,
  * accesses, exits, bytes of the function's name, bytes of the object's name), a word for each
  * instruction (its length), a word for each access (instruction, size << 16, kind << 32), two for each
- * exit (instructions, accesses << 16; the target, or 0), and then the code and the two names. */
+ * exit (instructions, accesses << 16; the target, or 0), and then the code and the two names.
+ *
+ * An atomic access is followed by two of kind VALUE, which capture its word before and after it. */
 #include "capture.h"
 
+#include "libvex_guest_amd64.h"
 #include "pub_tool_debuginfo.h"
 #include "pub_tool_libcassert.h"
 #include "pub_tool_libcbase.h"
@@ -14,7 +17,7 @@
 #include "pub_tool_machine.h"
 
 enum { MAX_INSTRUCTIONS = 128, MAX_ACCESSES = 1536, MAX_EXITS = 384, MAX_NAME = 2048, HEAD_WORDS = 8 };
-enum { LOAD = 1, STORE = 2 };
+enum { LOAD = 1, STORE = 2, VALUE = 4 };
 
 typedef struct {
     IRSB *out;
@@ -145,6 +148,36 @@ static void capture(const IRStmt *statement) {
     }
 }
 
+static IRExpr *widened(IRType type, IRExpr *value) {
+    IROp widen = type == Ity_I8 ? Iop_8Uto64 : type == Ity_I16 ? Iop_16Uto64 : Iop_32Uto64;
+    return type == Ity_I64 ? value : bind(Ity_I64, IRExpr_Unop(widen, value));
+}
+
+/* Only one thread runs at a time, so the word still holds what the swap left. */
+static void capture_values(const IRCAS *swap) {
+    IRType type = typeOfIRTemp(current.out->tyenv, swap->oldLo);
+    add_access(widened(type, IRExpr_RdTmp(swap->oldLo)), 0, VALUE);
+    add_access(widened(type, bind(type, IRExpr_Load(Iend_LE, type, swap->addr))), 0, VALUE);
+}
+
+#define REGISTER(name) bind(Ity_I64, IRExpr_Get(offsetof(VexGuestAMD64State, guest_##name), Ity_I64))
+
+static void watch_calls(Addr entry) {
+    for (Int function = next_watched(entry, -1); function >= 0; function = next_watched(entry, function)) {
+        IRExpr **args = mkIRExprVec_5(constant(function), REGISTER(RSP), REGISTER(RDI), REGISTER(RSI), REGISTER(RDX));
+        addStmtToIRSB(current.out, IRStmt_Dirty(unsafeIRDirty_0_N(0, "on_call", VG_(fnptr_to_fnentry)(on_call), args)));
+    }
+}
+
+/* Any function may be the one that returns from a watched call, since that may have jumped to it. */
+static void watch_return(void) {
+    IRExpr *stack_pointer = REGISTER(RSP), *limit = load_word(&watched_stack_pointer);
+    IRDirty *call = unsafeIRDirty_0_N(0, "on_return", VG_(fnptr_to_fnentry)(on_return),
+                                      mkIRExprVec_2(stack_pointer, REGISTER(RAX)));
+    call->guard = bind(Ity_I1, IRExpr_Binop(Iop_CmpLT64U, limit, stack_pointer));
+    addStmtToIRSB(current.out, IRStmt_Dirty(call));
+}
+
 static SizeT copy_name(HChar *to, const HChar *name) {
     SizeT length = VG_(strnlen)(name, MAX_NAME);
     VG_(memcpy)(to, name, length);
@@ -191,12 +224,17 @@ IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *lay
     /* What precedes the first instruction is Valgrind's own check for changed code. */
     for (; next < in->stmts_used && in->stmts[next]->tag != Ist_IMark; next++)
         addStmtToIRSB(current.out, in->stmts[next]);
+    watch_calls(extents->base[0]);
     begin_record();
     for (; next < in->stmts_used; next++) {
         capture(in->stmts[next]);
         addStmtToIRSB(current.out, in->stmts[next]);
+        if (in->stmts[next]->tag == Ist_CAS)
+            capture_values(in->stmts[next]->Ist.CAS.details);
     }
     add_exit(in->next->tag == Iex_Const ? in->next->Iex.Const.con : NULL);
+    if (in->jumpkind == Ijk_Ret)
+        watch_return();
     describe(extents->base[0]);
     return current.out;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The capture tool's life: options, the shared ring, threads, fork and exec. */
+/* The capture tool's life: options, the shared ring, fork and exec. */
 #include "capture.h"
 
 #include "pub_tool_aspacemgr.h"
@@ -9,7 +9,6 @@
 #include "pub_tool_libcfile.h"
 #include "pub_tool_libcprint.h"
 #include "pub_tool_libcproc.h"
-#include "pub_tool_mallocfree.h"
 #include "pub_tool_options.h"
 #include "pub_tool_threadstate.h"
 #include "pub_tool_vki.h"
@@ -32,9 +31,6 @@ static const HChar *ring_path, *filled_path, *freed_path, *child_name, *tool_pat
 static Long occurrence = 1;
 static Bool real_random;
 static Int filled_fd = -1, freed_fd = -1;
-
-static ULong *thread_numbers;
-static ULong current_thread = ~0ULL;
 
 static Int open_or_exit(const HChar *path, Int flags) {
     Int fd = VG_(fd_open)(path, flags, 0);
@@ -81,23 +77,11 @@ ULong *reserve_words(SizeT words) {
     return (ULong *)ring->cursor;
 }
 
-static void put_record(ULong kind, ULong value) {
+void put_record(ULong kind, ULong value) {
     ULong *words = reserve_words(2);
     words[0] = kind;
     words[1] = value;
     ring->cursor = (ULong)(words + 2);
-}
-
-static void on_thread_create(ThreadId parent, ThreadId child) {
-    if (recording && parent != VG_INVALID_THREADID)
-        thread_numbers[child] = ++ring->threads;
-}
-
-static void on_thread_run(ThreadId thread, ULong blocks_dispatched) {
-    if (recording && thread_numbers[thread] != current_thread) {
-        current_thread = thread_numbers[thread];
-        put_record(RECORD_THREAD, current_thread);
-    }
 }
 
 static void on_fork_parent(ThreadId thread) {
@@ -141,6 +125,8 @@ static void note_program(const HChar *path) {
 }
 
 static void before_syscall(ThreadId thread, UInt number, UWord *args, UInt count) {
+    if (recording)
+        note_syscall(thread, number, args);
     if (recording || (number != __NR_execve && number != __NR_execveat))
         return;
     note_program((const HChar *)args[number == __NR_execveat]);
@@ -150,6 +136,8 @@ static void before_syscall(ThreadId thread, UInt number, UWord *args, UInt count
 }
 
 static void after_syscall(ThreadId thread, UInt number, UWord *args, UInt count, SysRes result) {
+    if (recording)
+        note_syscall_result(thread, number, args, result);
     if (recording && !real_random)
         fix_syscall_randomness(number, args, result);
 }
@@ -173,7 +161,7 @@ static void start(void) {
         ring = map_shared(fd, RING_BYTES);
         filled_fd = open_or_exit(filled_path, VKI_O_WRONLY);
         freed_fd = open_or_exit(freed_path, VKI_O_RDONLY);
-        thread_numbers = VG_(calloc)("threads", VG_N_THREADS, sizeof *thread_numbers);
+        start_threads();
         place_cursor(after_exec ? ring->cursor - ring->mapped_at + (ULong)ring - buffer_start() : 0);
         put_record(RECORD_NEW_PROGRAM, 0);
         if (!real_random)
@@ -184,6 +172,11 @@ static void start(void) {
 }
 
 static Bool take_option(const HChar *arg) {
+    const HChar *function;
+    if (VG_STR_CLO(arg, "--watch", function))
+        return watch_function(function, False);
+    if (VG_STR_CLO(arg, "--watch-and-yield", function))
+        return watch_function(function, True);
     return VG_STR_CLO(arg, "--ring", ring_path) || VG_STR_CLO(arg, "--filled", filled_path) ||
            VG_STR_CLO(arg, "--freed", freed_path) || VG_STR_CLO(arg, "--capture-tool", tool_path) ||
            VG_STR_CLO(arg, "--child", child_name) || VG_INT_CLO(arg, "--occurrence", occurrence) ||
@@ -205,8 +198,7 @@ static void declare(void) {
     VG_(basic_tool_funcs)(start, instrument, finish);
     VG_(needs_command_line_options)(take_option, print_usage, print_usage);
     VG_(needs_syscall_wrapper)(before_syscall, after_syscall);
-    VG_(track_pre_thread_ll_create)(on_thread_create);
-    VG_(track_start_client_code)(on_thread_run);
+    track_threads();
 }
 
 VG_DETERMINE_INTERFACE_VERSION(declare)

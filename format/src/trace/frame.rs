@@ -23,6 +23,7 @@ pub(crate) const CHUNK: u8 = 3;
 pub(crate) const INDEX: u8 = 4;
 pub(crate) const SUMMARY: u8 = 5;
 pub(crate) const END: u8 = 6;
+pub(crate) const EVENTS: u8 = 7;
 
 pub(crate) fn write_signature(out: &mut impl Write) -> io::Result<()> {
     out.write_all(MAGIC)?;

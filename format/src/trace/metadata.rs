@@ -127,14 +127,40 @@ pub struct ThreadSummary {
     pub counts: Counts,
 }
 
+/// How many thread events a trace has, of each kind.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EventCounts {
+    /// Of any kind.
+    pub all: u64,
+    /// Locks that are taken.
+    pub locks: u64,
+    /// Waits for another thread.
+    pub waits: u64,
+    /// Ends of transactions.
+    pub transactions: u64,
+    /// Begins of the region of interest.
+    pub regions: u64,
+}
+
+impl EventCounts {
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.all == 0
+    }
+}
+
 /// What a whole trace holds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The identity of the decoded stream. A trace of one thread has that thread's.
+    /// The identity of the decoded stream. A trace of one thread and no events has that thread's.
     pub id: String,
     /// Its threads, by number.
     pub threads: Vec<ThreadSummary>,
+    /// Its thread events.
+    #[serde(default, skip_serializing_if = "EventCounts::is_empty")]
+    pub events: EventCounts,
     /// How it ended.
     #[serde(flatten)]
     pub ending: Ending,

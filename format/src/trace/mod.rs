@@ -6,6 +6,7 @@
 //! | `batch` | the decoded stream, as readers hand it out |
 //! | `chunk` | the codec of the stream |
 //! | `forced` | the outcomes that a synthetic trace forces on a machine |
+//! | `sync` | what threads do to each other |
 //! | `frame`, `index`, `metadata` | the container |
 //! | `tally` | counts and identity |
 //! | `reader`, `writer` | a whole trace, in and out |
@@ -41,6 +42,7 @@ mod pool;
 mod reader;
 mod seek;
 mod slice;
+mod sync;
 mod tally;
 mod verify;
 mod wire;
@@ -53,9 +55,10 @@ pub use error::TraceError;
 pub use forced::{Event, EventKind, Source};
 pub use frame::VERSION;
 pub use instruction::{Access, BranchKind, Class, Hints, Instruction, MAX_REGISTER, Slot};
-pub use metadata::{Counts, Ending, Header, Outcome, Summary, Synthetic, ThreadSummary};
+pub use metadata::{Counts, Ending, EventCounts, Header, Outcome, Summary, Synthetic, ThreadSummary};
 pub use reader::Reader;
 pub use seek::{Seeker, Trace};
 pub use slice::{Selection, SliceError, slice};
+pub use sync::{Action, Cause, ThreadEvent};
 pub use verify::verify;
 pub use writer::{Writer, WriterOptions};

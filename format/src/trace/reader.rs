@@ -10,11 +10,12 @@ use super::chunk::{Decoder, Extent};
 use super::code::CodeTable;
 use super::error::{Decoded, Fault, TraceError, require};
 use super::frame::{
-    self, CHUNK, CODE, END, HEAD_LENGTH, HEADER, INDEX, SIGNATURE_LENGTH, SKIPPABLE, SUMMARY,
+    self, CHUNK, CODE, END, EVENTS, HEAD_LENGTH, HEADER, INDEX, SIGNATURE_LENGTH, SKIPPABLE, SUMMARY,
 };
 use super::index::{Entry, Index};
 use super::mapping::{AFTER_THE_END, Mapping, decode_summary};
 use super::metadata::{Header, Summary, from_json};
+use super::sync::{self, ThreadEvent};
 use super::wire::Cursor;
 
 /// A stream, and what has come of it so far.
@@ -117,6 +118,7 @@ pub(crate) fn absorb(kind: u8, payload: &[u8], code: &mut CodeTable) -> Decoded<
             code.decode(&content[..length])
         }
         HEADER | CHUNK | INDEX | SUMMARY | END => Err("a frame is out of place".into()),
+        EVENTS => Ok(()),
         _ if kind & SKIPPABLE != 0 => Ok(()),
         _ => Err(Fault::Unsupported(format!("frame kind {kind}"))),
     }
@@ -193,13 +195,31 @@ impl Reader {
 
     /// Moves to the next chunk, of any thread. Returns `None` at the sound end of the trace.
     pub fn next_chunk(&mut self) -> Result<Option<Extent>, TraceError> {
+        self.advance(None)
+    }
+
+    /// The same, and shows `take` the thread events on the way there.
+    pub fn next_chunk_with_events(
+        &mut self,
+        take: &mut dyn FnMut(ThreadEvent),
+    ) -> Result<Option<Extent>, TraceError> {
+        self.advance(Some(take))
+    }
+
+    fn advance(
+        &mut self,
+        mut take: Option<&mut dyn FnMut(ThreadEvent)>,
+    ) -> Result<Option<Extent>, TraceError> {
         self.chunk = None;
         while let Some(entry) = self.source.advance()? {
             if entry.kind == CHUNK {
                 self.chunk = Some((entry, false));
                 return Ok(Some(entry.extent));
             }
-            self.source.with_payload(entry, |payload| absorb(entry.kind, payload, &mut self.code))?;
+            self.source.with_payload(entry, |payload| match &mut take {
+                Some(take) if entry.kind == EVENTS => sync::decode(payload, take),
+                _ => absorb(entry.kind, payload, &mut self.code),
+            })?;
         }
         Ok(None)
     }

@@ -5,11 +5,15 @@ use std::fs::File;
 use super::batch::Batch;
 use super::chunk::{Decoder, Extent};
 use super::code::CodeTable;
-use super::error::TraceError;
-use super::frame::CHUNK;
+use super::error::{TraceError, require};
+use super::frame::{CHUNK, EVENTS};
 use super::mapping::Mapping;
 use super::metadata::{Header, Summary};
 use super::reader::{Reader, absorb};
+use super::sync::{self, ThreadEvent};
+
+/// Events are held in memory, at 40 bytes each.
+const MAX_EVENTS: u64 = 100_000_000;
 
 /// A mapped trace with all its code. Any number of threads may read it at once, each with a [`Seeker`].
 pub struct Trace {
@@ -46,6 +50,22 @@ impl Trace {
     /// All its code.
     pub fn code(&self) -> &CodeTable {
         &self.code
+    }
+
+    /// All its thread events, as they are stored: [`ThreadEvent::sort`] puts them in order.
+    pub fn thread_events(&self) -> Result<Vec<ThreadEvent>, TraceError> {
+        const MISMATCH: &str = "the summary's count of events does not match the frames";
+        let (index, count, mut events) = (&self.mapping.index, self.summary().events.all, Vec::new());
+        require(count <= MAX_EVENTS, "the trace is over the limit of 100,000,000 events; record less of it")
+            .map_err(|fault| fault.at(index.end))?;
+        for place in (0..index.entries.len()).filter(|&place| index.entries[place].kind == EVENTS) {
+            self.mapping.with_payload(place, |payload| {
+                sync::decode(payload, |event| events.push(event))?;
+                require(events.len() as u64 <= count, MISMATCH)
+            })?;
+        }
+        require(events.len() as u64 == count, MISMATCH).map_err(|fault| fault.at(index.end))?;
+        Ok(events)
     }
 
     /// A reader of `thread`, at its start. A thread that the trace lacks is empty.

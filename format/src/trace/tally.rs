@@ -5,7 +5,8 @@ use twox_hash::XxHash3_128;
 use super::batch::Step;
 use super::code::{CodeTable, Shape};
 use super::forced::Event;
-use super::metadata::{Counts, Ending, Summary, ThreadSummary};
+use super::metadata::{Counts, Ending, EventCounts, Summary, ThreadSummary};
+use super::sync::{Action, ThreadEvent};
 
 #[derive(Default)]
 struct ThreadTally {
@@ -48,6 +49,7 @@ fn combine(hashes: &[u128]) -> u128 {
 pub(crate) struct Tally {
     threads: Vec<ThreadTally>,
     words: Vec<u64>,
+    events: (XxHash3_128, EventCounts),
 }
 
 impl Tally {
@@ -91,6 +93,19 @@ impl Tally {
         *before += steps as u64;
     }
 
+    pub(crate) fn add_thread_event(&mut self, event: &ThreadEvent) {
+        let (hash, counts) = &mut self.events;
+        hash.write(bytemuck::cast_slice(&event.words()));
+        counts.all += 1;
+        match event.action {
+            Action::Lock(_) | Action::LockShared(_) => counts.locks += 1,
+            Action::Wait(..) => counts.waits += 1,
+            Action::Transaction => counts.transactions += 1,
+            Action::RegionBegin => counts.regions += 1,
+            Action::Unlock(_) | Action::Post(..) | Action::RegionEnd => {}
+        }
+    }
+
     pub(crate) fn summary(&self, ending: Ending) -> Summary {
         let id_of = |tally: &ThreadTally| {
             let hashes = [&tally.steps, &tally.addresses]
@@ -99,7 +114,12 @@ impl Tally {
             combine(&hashes.map(XxHash3_128::finish_128).collect::<Vec<_>>())
         };
         let ids: Vec<u128> = self.threads.iter().map(id_of).collect();
-        let id = if let [only] = ids[..] { only } else { combine(&ids) };
+        let parts: Vec<u128> = ids
+            .iter()
+            .copied()
+            .chain((!self.events.1.is_empty()).then(|| self.events.0.finish_128()))
+            .collect();
+        let id = if let [only] = parts[..] { only } else { combine(&parts) };
         let thread = |(tally, id): (&ThreadTally, &u128)| ThreadSummary {
             id: format!("{id:032x}"),
             counts: tally.counts,
@@ -107,6 +127,7 @@ impl Tally {
         Summary {
             id: format!("{id:032x}"),
             threads: self.threads.iter().zip(&ids).map(thread).collect(),
+            events: self.events.1,
             ending,
         }
     }

@@ -12,7 +12,7 @@ pub fn verify(reader: &mut Reader, mut progress: impl FnMut(u64)) -> Result<Summ
     let (mut tally, mut batch) = (Tally::default(), Batch::default());
     let mut next_addresses: Vec<Option<u64>> = Vec::new();
     let mut linked = true;
-    while let Some(extent) = reader.next_chunk()? {
+    while let Some(extent) = reader.next_chunk_with_events(&mut |event| tally.add_thread_event(&event))? {
         let thread = extent.thread as usize;
         next_addresses.resize(next_addresses.len().max(thread + 1), None);
         while reader.read(&mut batch, Reader::BATCH)? {

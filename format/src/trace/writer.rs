@@ -12,10 +12,11 @@ use super::chunk::{Extent, MAX_THREADS, RawChunk};
 use super::code::{BlockBuilder, BlockId, CodeTable, Function, FunctionId, fingerprint};
 use super::error::Fault;
 use super::forced::{self, Event};
-use super::frame::{self, CHUNK, CODE, END, HEADER, INDEX, SIGNATURE_LENGTH, SUMMARY};
+use super::frame::{self, CHUNK, CODE, END, EVENTS, HEADER, INDEX, SIGNATURE_LENGTH, SUMMARY};
 use super::index::Index;
 use super::metadata::{Ending, Header, Summary};
 use super::pool::{Job, Pool};
+use super::sync::{self, EVENTS_PER_FRAME, ThreadEvent};
 use super::tally::Tally;
 
 /// More encoders than this cannot be kept busy by one producer, and would only hold memory.
@@ -69,6 +70,9 @@ pub struct Writer<W: Write> {
     open: Vec<RawChunk>,
     open_instructions: u64,
     spare: Option<RawChunk>,
+    /// Thread events that are not in a frame yet.
+    events: Vec<ThreadEvent>,
+    level: i32,
     tally: Tally,
     pool: Pool,
     index: Index,
@@ -91,6 +95,8 @@ impl<W: Write> Writer<W> {
             open: Vec::new(),
             open_instructions: 0,
             spare: None,
+            events: Vec::new(),
+            level: options.level,
             tally: Tally::default(),
             pool: Pool::new(
                 if options.jobs > 1 { options.jobs.min(MAX_ENCODERS) } else { 0 },
@@ -203,6 +209,27 @@ impl<W: Write> Writer<W> {
         self.write_encoded(false)
     }
 
+    /// Adds a thread event. Events may come in any order, before or after their thread's steps.
+    pub fn add_thread_event(&mut self, event: ThreadEvent) -> io::Result<()> {
+        if event.thread as usize >= MAX_THREADS {
+            return Err(misuse("the trace is over the limit of 65,536 threads"));
+        }
+        self.tally.add_thread_event(&event);
+        self.events.push(event);
+        if self.events.len() == EVENTS_PER_FRAME { self.write_events() } else { Ok(()) }
+    }
+
+    fn write_events(&mut self) -> io::Result<()> {
+        // The chunks go first, so that the frame's place does not depend on how fast the encoders are.
+        self.write_encoded(true)?;
+        if !self.events.is_empty() {
+            let length = frame::write(&mut self.out, EVENTS, &sync::encode(&self.events, self.level)?)?;
+            self.index.push(EVENTS, length, Extent::default()).map_err(misuse)?;
+            self.events.clear();
+        }
+        Ok(())
+    }
+
     /// Whether `open` takes another step once it has `more`.
     fn has_room(&self, open: &RawChunk, more: &Fitting) -> bool {
         let room = self.chunk_instructions - open.extent.start % self.chunk_instructions;
@@ -292,7 +319,7 @@ impl<W: Write> Writer<W> {
                 self.close(thread, 0)?;
             }
         }
-        self.write_encoded(true)?;
+        self.write_events()?;
         let summary = self.tally.summary(ending);
         frame::write(&mut self.out, INDEX, &self.index.encode())?;
         frame::write(&mut self.out, SUMMARY, &serde_json::to_vec(&summary)?)?;

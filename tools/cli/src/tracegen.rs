@@ -27,7 +27,7 @@ pub(crate) enum Command {
     ///
     /// So that two recordings agree, the program's random bytes are replaced by a fixed sequence. Do not
     /// use a key or a password that it makes, or give --real-random.
-    Record(Record),
+    Record(Box<Record>),
     /// Convert a ChampSim, CloudSuite, CVP-1, CBP 2025 or text trace, compressed or not
     Import(import::Import),
     /// Make a short synthetic trace from a profile, which `ooo-replay --profile` writes
@@ -59,6 +59,14 @@ pub(crate) struct Record {
     #[arg(long, value_name = "N", default_value = "1", value_parser = positive_count, requires = "child")]
     occurrence: u64,
 
+    /// A return of this function ends a transaction. Repeat it for several
+    #[arg(long = "transaction", value_name = "FUNCTION")]
+    transactions: Vec<String>,
+
+    /// The calls of this function are the region of interest
+    #[arg(long, value_name = "FUNCTION")]
+    region: Option<String>,
+
     /// Leave the kernel's random bytes as they are
     #[arg(long)]
     real_random: bool,
@@ -73,7 +81,7 @@ pub(crate) struct Record {
 
 pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
     match command {
-        Command::Record(args) => run_record(args),
+        Command::Record(args) => run_record(*args),
         Command::Import(args) => import::run(&args).map(|()| Verdict::Success),
         Command::Synth(args) => synth::run(&args).map(|()| Verdict::Success),
     }
@@ -85,6 +93,7 @@ fn run_record(args: Record) -> anyhow::Result<Verdict> {
     (request.command, request.name, request.skip, request.limit) =
         (args.command, args.name, args.skip, args.limit);
     request.child = args.child.map(|name| (name, args.occurrence));
+    (request.transaction_functions, request.region_function) = (args.transactions, args.region);
     request.real_random = args.real_random;
     request.divert_stdout = args.destination.path().is_none();
     let bar = instruction_bar(args.limit.map(|limit| limit.saturating_add(args.skip)));
@@ -92,7 +101,18 @@ fn run_record(args: Record) -> anyhow::Result<Verdict> {
         record(&request, args.destination.binary()?, args.storage.options(), |done| bar.set_position(done))?;
     drop(bar);
     output.commit()?;
+    warn_of_missing_marks(&request, &recording);
     Ok(report(&program, &recording))
+}
+
+fn warn_of_missing_marks(request: &Request, recording: &Recording) {
+    let events = recording.summary.events;
+    let transactions = request.transaction_functions.iter().filter(|_| events.transactions == 0);
+    for function in transactions.chain(request.region_function.iter().filter(|_| events.regions == 0)) {
+        say(format_args!(
+            "warning: no call of `{function}` was seen; is it inlined, or the program stripped?"
+        ));
+    }
 }
 
 fn report(program: &str, Recording { summary, unrecorded_programs, .. }: &Recording) -> Verdict {

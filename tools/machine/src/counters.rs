@@ -32,7 +32,7 @@ counters! {
     StackFetch = "stack_fetch": "cycles that commit waited for a line of code",
     StackL2 = "stack_l2": "cycles that commit waited for data from the L2",
     StackL3 = "stack_l3": "cycles that commit waited for data from the L3",
-    StackMemory = "stack_memory": "cycles that commit waited for data from memory",
+    StackMemory = "stack_memory": "cycles that commit waited for data from memory or from another core",
     StackTlb = "stack_tlb": "cycles that commit waited for a page walk",
 }
 

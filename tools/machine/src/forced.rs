@@ -170,7 +170,7 @@ impl Forcer {
         counters[Counter::Prefetches] += u64::from(event.kind >= Kind::L1Prefetch);
         counters[Counter::MemoryReads] += u64::from(source == Level::Memory);
         counters[Counter::MemoryWrites] += u64::from(memory_writes);
-        Some(Event { owner: owner as u32, kind, source, memory_writes, l1_frame, l2_frame })
+        Some(Event { owner: owner as u32, kind, source, memory_writes, l1_frame, l2_frame, delay: 0 })
     }
 }
 

@@ -14,6 +14,7 @@
 //! | `forced` | in place of the first pass: a synthetic trace's outcomes |
 //! | `outcome` | what the first pass tells the second |
 //! | `core` | the second pass: the cores |
+//! | `multicore` | several cores, kept coherent |
 //! | `counters` | what is measured |
 
 mod branch;
@@ -24,6 +25,7 @@ mod crack;
 mod forced;
 mod machine;
 mod memory;
+mod multicore;
 mod outcome;
 pub mod plugin;
 mod program;
@@ -32,9 +34,11 @@ mod span;
 pub use core::Commit;
 pub use counters::Counters;
 pub use machine::Machine;
+pub use memory::coherence::Traffic;
 pub use memory::{PastLine, Restorer};
+pub use multicore::{Multicore, Perturbation};
 pub use program::Program;
-pub use span::Span;
+pub use span::{Bookmark, Span};
 
 /// The revision of the timing model. It is part of every configuration's identity, and goes up
 /// whenever the same trace and parameters would give another result.

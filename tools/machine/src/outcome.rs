@@ -29,6 +29,8 @@ pub(crate) enum Level {
     L2,
     L3,
     Memory,
+    /// Another core, which sent the line or gave up its copy.
+    Peer,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +54,8 @@ pub(crate) struct Event {
     pub(crate) memory_writes: u8,
     pub(crate) l1_frame: u32,
     pub(crate) l2_frame: u32,
+    /// Cycles on top of what its source takes. For a peer, that is all of them.
+    pub(crate) delay: u32,
 }
 
 /// Hands out the events of one owner after another.

@@ -38,14 +38,20 @@ impl BlockInfo {
 pub struct Program {
     blocks: Vec<BlockInfo>,
     ops: Vec<MicroOp>,
+    base: u64,
 }
 
 impl Program {
+    /// A program whose code lies `base` bytes above where its trace has it.
+    pub fn at(base: u64) -> Self {
+        Self { base, ..Self::default() }
+    }
+
     /// Prepares the blocks that `code` has gained since the last call.
     pub fn update(&mut self, code: &CodeTable) {
         for block in (self.blocks.len()..code.block_count()).map(|id| code.block(BlockId(id as u32))) {
             let mut info = BlockInfo {
-                address: block.address(),
+                address: block.address().wrapping_add(self.base),
                 first_op: self.ops.len() as u32,
                 ops: 0,
                 reach: 0,
@@ -55,6 +61,7 @@ impl Program {
                 prediction: Branch::default(),
             };
             for (address, instruction) in block.instructions() {
+                let address = address.wrapping_add(self.base);
                 crack(&instruction, &mut self.ops);
                 info.reach = address.wrapping_sub(info.address) as u16 + u16::from(instruction.length - 1);
                 (info.branch, info.prediction) =

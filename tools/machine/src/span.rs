@@ -89,3 +89,37 @@ impl Span<'_> {
         self.steps.get(step + 1).map_or(self.next_address, |&next| program.block(next).address)
     }
 }
+
+/// How much of a batch has been taken. Unlike a [`Span`], it does not borrow the batch.
+#[derive(Clone, Copy, Default)]
+pub struct Bookmark {
+    steps: usize,
+    accesses: usize,
+    instructions: u64,
+}
+
+impl Bookmark {
+    /// Whether all of `batch` has been taken.
+    pub fn is_at_end_of(&self, batch: &Batch) -> bool {
+        self.steps == batch.steps.len()
+    }
+
+    /// Takes the next steps of `batch` that start before `position`.
+    #[inline]
+    pub fn take_before<'a>(&mut self, batch: &'a Batch, position: u64, program: &Program) -> Span<'a> {
+        let whole = Span::from(batch);
+        let mut rest = Span {
+            steps: &whole.steps[self.steps..],
+            addresses: &whole.addresses[self.accesses..],
+            operands: &whole.operands[self.accesses..],
+            first_step: self.steps,
+            start: whole.start + self.instructions,
+            ..whole
+        };
+        let head = rest.split_before(position, program);
+        self.steps += head.steps.len();
+        self.accesses += head.addresses.len();
+        self.instructions = head.end - whole.start;
+        head
+    }
+}

@@ -12,11 +12,13 @@
 //! | `stream` | feeds runners from the start of a file or a pipe |
 //! | `study` | feeds them from any place of a file, in parallel |
 //! | `target` | finds how many windows an error needs |
+//! | [`multicore`] | runs threads together, on several cores |
 //! | [`profile`] | gathers the statistics that a synthetic trace is made from |
 //! | [`attribution`] | charges cycles, misses and mispredictions to functions |
 
 pub mod attribution;
 mod itinerary;
+pub mod multicore;
 pub mod profile;
 mod runner;
 mod sample;
@@ -45,6 +47,9 @@ pub enum ReplayError {
     /// The trace could not be read.
     #[error(transparent)]
     Trace(#[from] TraceError),
+    /// The trace at this place of a workload could not be read.
+    #[error("{1}")]
+    Member(usize, TraceError),
     /// A configuration is not valid.
     #[error(transparent)]
     Config(#[from] ConfigError),

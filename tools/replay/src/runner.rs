@@ -120,7 +120,7 @@ impl<'a> Runner<'a> {
     }
 
     /// A measurement for each window. The thread's end is the end of any window that is still open.
-    pub(crate) fn finish(mut self) -> Vec<Measurement> {
+    pub(crate) fn finish(&mut self) -> Vec<Measurement> {
         while let Some(boundary) = self.boundary(0) {
             let at_the_end =
                 Measurement { cycles: self.machine.cycles() as f64, counters: self.machine.counters() };

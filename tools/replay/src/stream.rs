@@ -102,5 +102,5 @@ pub fn run_full(
     let runner = |config| Ok::<_, ReplayError>(Runner::new(Machine::new(config, seed)?, &itinerary));
     let mut runners = configs.iter().map(runner).collect::<Result<Vec<_>, _>>()?;
     feed(&mut Thread(reader, thread), Cow::Owned(Program::default()), &mut runners, progress)?;
-    Ok(runners.into_iter().flat_map(Runner::finish).collect())
+    Ok(runners.iter_mut().flat_map(Runner::finish).collect())
 }

@@ -42,7 +42,7 @@ impl Shard {
     }
 
     /// Its share of so many items.
-    pub(crate) fn of(&self, items: usize) -> Range<usize> {
+    pub fn of(&self, items: usize) -> Range<usize> {
         items * self.index / self.count..items * (self.index + 1) / self.count
     }
 }
@@ -111,11 +111,8 @@ impl<'a> Study<'a> {
         Summaries::open(file, &self.trace.summary().threads[self.thread as usize].id, self.line())
     }
 
-    fn runners<'b>(&self, itinerary: &'b Itinerary) -> Result<Vec<Runner<'b>>, ReplayError> {
-        self.configs
-            .iter()
-            .map(|config| Ok(Runner::new(Machine::new(config, self.seed)?, itinerary)))
-            .collect()
+    fn machines(&self) -> Result<Vec<Machine>, ReplayError> {
+        self.configs.iter().map(|config| Ok(Machine::new(config, self.seed)?)).collect()
     }
 
     /// Runs the `shard` of a plan, whose windows are in order and within the thread.
@@ -133,57 +130,83 @@ impl<'a> Study<'a> {
         if matches!(warming, Warming::Continuous) && !self.is_segmented {
             let own = part(plan.len());
             let itinerary = Itinerary::continuous(plan, own.clone(), self.warm_up);
-            let mut runners = self.runners(&itinerary)?;
+            let mut runners: Vec<Runner> =
+                self.machines()?.into_iter().map(|machine| Runner::new(machine, &itinerary)).collect();
             (self.progress)(itinerary.end(), 0);
             feed(&mut self.trace.seeker(self.thread), Cow::Borrowed(self.program), &mut runners, &|done| {
                 (self.progress)(0, done)
             })?;
             return Ok(Results {
                 windows: plan[own].to_vec(),
-                measurements: runners.into_iter().map(Runner::finish).collect(),
+                measurements: runners.iter_mut().map(Runner::finish).collect(),
             });
         }
-        let groups: Vec<&[Window]> =
-            plan.chunk_by(|a, b| self.is_segmented && a.stratum == b.stratum).collect();
-        let groups = &groups[part(groups.len())];
-        let itinerary = |windows: &&[Window]| {
-            let mut itinerary = Itinerary::continuous(windows, 0..windows.len(), self.warm_up);
-            warming.prepare(&mut itinerary, self.configs);
-            itinerary
-        };
-        let itineraries: Vec<Itinerary> = groups.iter().map(itinerary).collect();
-        (self.progress)(
-            itineraries.iter().map(|itinerary| itinerary.end() - itinerary.predictors_from).sum(),
-            0,
-        );
-        let visits = itineraries.par_iter().with_max_len(1).map(|itinerary| self.visit(itinerary, warming));
-        let visits = visits.collect::<Result<Vec<_>, _>>()?;
-        let of_config = |config: usize| visits.iter().flat_map(|visit| &visit[config]).copied().collect();
+        let units = self.units(plan);
+        let own = part(units.len());
+        // A relay is cut from the whole plan and run from its start, so that shards agree with one run.
+        let relays = warming.relays(units.len(), self.is_segmented).into_iter();
+        let relays: Vec<Range<usize>> = relays
+            .filter(|relay| relay.start.max(own.start) < relay.end.min(own.end))
+            .map(|relay| relay.start..relay.end.min(own.end))
+            .collect();
+        let windows_of = |range: Range<usize>| units[range].concat();
+        let legs = |relay: &Range<usize>| warming.legs(&windows_of(relay.clone()), self);
+        let itineraries: Vec<Vec<Itinerary>> = relays.iter().map(legs).collect();
+        (self.progress)(itineraries.iter().flatten().map(|leg| leg.end() - leg.predictors_from).sum(), 0);
+        let measured = itineraries.par_iter().with_max_len(1).map(|legs| self.relay(legs, warming));
+        let measured = measured.collect::<Result<Vec<_>, _>>()?;
+        let foreign = relays.first().map_or(0, |first| windows_of(first.start..own.start).len());
+        let of_config =
+            |config: usize| measured.iter().flat_map(|relay| &relay[config]).skip(foreign).copied().collect();
         Ok(Results {
-            windows: groups.concat(),
+            windows: windows_of(own.clone()),
             measurements: (0..self.configs.len()).map(of_config).collect(),
         })
     }
 
-    /// Takes new machines along one itinerary, on this thread.
-    fn visit(&self, itinerary: &Itinerary, warming: Warming) -> Result<Vec<Vec<Measurement>>, ReplayError> {
-        let (mut runners, mut batch) = (self.runners(itinerary)?, Batch::default());
-        let machines = runners.iter_mut().map(|runner| &mut runner.machine);
-        match warming {
-            Warming::Indexed(summaries, _) => summaries
-                .restore(itinerary.caches_from, &mut machines.map(Machine::restorer).collect::<Vec<_>>())?,
-            // At the start of the thread, empty frames are the truth.
-            Warming::ColdHit if itinerary.caches_from > 0 => machines.for_each(Machine::trust_empty_frames),
-            _ => {}
-        }
-        let mut seeker = self.trace.seeker(self.thread);
-        seeker.seek(itinerary.predictors_from, itinerary.caches_from);
-        while !runners.iter().all(Runner::is_done) && seeker.read(&mut batch)? {
-            if batch.start + batch.instructions > itinerary.predictors_from {
-                runners.iter_mut().for_each(|runner| runner.feed(self.program, (&batch).into()));
-                (self.progress)(0, batch.instructions);
+    /// The plan's segments, or else each of its windows.
+    fn units<'b>(&self, plan: &'b [Window]) -> Vec<&'b [Window]> {
+        plan.chunk_by(|a, b| self.is_segmented && a.stratum == b.stratum).collect()
+    }
+
+    /// How many places of the plan need warming: its segments, or else its windows.
+    pub fn starts(&self, plan: &[Window]) -> usize {
+        self.units(plan).len()
+    }
+
+    /// Takes new machines along one leg after another, on this thread. Only predictors pass from leg to leg.
+    fn relay(&self, legs: &[Itinerary], warming: Warming) -> Result<Vec<Vec<Measurement>>, ReplayError> {
+        let (mut machines, mut batch) = (self.machines()?, Batch::default());
+        let (mut seeker, mut measured) = (self.trace.seeker(self.thread), vec![Vec::new(); machines.len()]);
+        for (number, leg) in legs.iter().enumerate() {
+            if number > 0 {
+                machines.iter_mut().for_each(|machine| machine.empty_caches(self.seed));
+            }
+            match warming {
+                Warming::Indexed(summaries, _) => {
+                    let mut restorers: Vec<_> = machines.iter_mut().map(Machine::restorer).collect();
+                    summaries.restore(leg.caches_from, &mut restorers)?;
+                }
+                // At the start of the thread, empty frames are the truth.
+                Warming::ColdHit if leg.caches_from > 0 => {
+                    machines.iter_mut().for_each(Machine::trust_empty_frames);
+                }
+                _ => {}
+            }
+            let mut runners: Vec<Runner> =
+                machines.drain(..).map(|machine| Runner::new(machine, leg)).collect();
+            seeker.seek(leg.predictors_from, leg.caches_from);
+            while !runners.iter().all(Runner::is_done) && seeker.read(&mut batch)? {
+                if batch.start + batch.instructions > leg.predictors_from {
+                    runners.iter_mut().for_each(|runner| runner.feed(self.program, (&batch).into()));
+                    (self.progress)(0, batch.instructions);
+                }
+            }
+            for (mut runner, rows) in runners.into_iter().zip(&mut measured) {
+                rows.extend(runner.finish());
+                machines.push(runner.machine);
             }
         }
-        Ok(runners.into_iter().map(Runner::finish).collect())
+        Ok(measured)
     }
 }

@@ -1,17 +1,19 @@
 //! What runs before a window, so that the machine is as a full run would have left it.
 
+use std::ops::Range;
+
 use simstrata_format::table::Window;
-use simstrata_machine::config::Config;
+use simstrata_machine::config::{Config, WarmingNeeds};
 
 use crate::ReplayError;
-use crate::itinerary::Itinerary;
+use crate::itinerary::{Itinerary, LONGEST_BLOCK};
 use crate::study::{Shard, Study};
 use crate::summaries::{self, Summaries};
 
 /// How long indexed warming reads the trace before a window's detailed warm-up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lead {
-    /// At least so many instructions warm everything. They start where a summary ends.
+    /// At least so many instructions warm everything, and more with a prefetcher. They start where a summary ends.
     pub caches: u64,
     /// At least so many warm the predictors. If it is `None`, it grows with their size.
     pub predictors: Option<u64>,
@@ -19,12 +21,15 @@ pub struct Lead {
 
 impl Default for Lead {
     fn default() -> Self {
-        Self { caches: 500_000, predictors: None }
+        Self { caches: 250_000, predictors: None }
     }
 }
 
 /// Instructions of warming for each entry of a predictor's tables.
-const LEAD_PER_ENTRY: u64 = 500;
+const LEAD_PER_ENTRY: u64 = 200;
+const SLOW_LEAD_PER_ENTRY: u64 = 500;
+/// Summaries lack the lines that were prefetched and not used yet, so only the lead can bring those in.
+const PREFETCH_FACTOR: u64 = 16;
 
 /// Some predictor state is as old as the program. Segments claim no error, and are long enough to pay for
 /// a lead that is a few times their length, up to this.
@@ -39,9 +44,16 @@ impl Lead {
     }
 
     fn predictors_for(&self, configs: &[Config]) -> u64 {
-        let entries =
-            configs.iter().map(|config| config.warming_needs().predictor_entries).max().unwrap_or(0);
-        self.predictors.unwrap_or(LEAD_PER_ENTRY * entries)
+        let usual = |needs: WarmingNeeds| {
+            needs.predictor_entries * if needs.learns_slowly { SLOW_LEAD_PER_ENTRY } else { LEAD_PER_ENTRY }
+        };
+        self.predictors
+            .unwrap_or_else(|| configs.iter().map(Config::warming_needs).map(usual).max().unwrap_or(0))
+    }
+
+    fn caches_for(&self, configs: &[Config]) -> u64 {
+        let prefetches = configs.iter().any(|config| config.warming_needs().prefetches);
+        self.caches.saturating_mul(if prefetches { PREFETCH_FACTOR } else { 1 })
     }
 }
 
@@ -73,18 +85,49 @@ const LONGER: u64 = 4;
 /// 1/n, within these bounds.
 const TOLERANCE: [f64; 2] = [0.002, 0.005];
 
+/// So many windows, at most, hand their predictors on to each other.
+const RELAY: usize = 16;
+/// The first of them inherits nothing, and has this many times the predictor lead.
+const FIRST_LEG: u64 = 8;
+
 impl Warming<'_> {
-    /// The way to windows that run on one machine, one after another.
-    pub(crate) fn prepare(&self, itinerary: &mut Itinerary, configs: &[Config]) {
-        let detail = itinerary.detail_from();
-        (itinerary.predictors_from, itinerary.caches_from) = match self {
-            Self::Cold | Self::ColdHit => (detail, detail),
-            Self::Continuous => (0, 0),
-            Self::Indexed(_, lead) => {
-                let caches = summaries::boundary_before(detail.saturating_sub(lead.caches));
-                (detail.saturating_sub(lead.predictors_for(configs)).min(caches), caches)
-            }
+    /// Cuts so many windows or segments into runs that each go to one thread, in order.
+    ///
+    /// A large predictor learns for far longer than any lead. Under indexed warming it therefore keeps what
+    /// it learnt at the earlier windows of its relay, which is from the true past, only with gaps.
+    pub(crate) fn relays(&self, starts: usize, is_segmented: bool) -> Vec<Range<usize>> {
+        let count = match self {
+            // A power of two divides evenly among the usual numbers of threads.
+            Self::Indexed(..) if !is_segmented => starts.div_ceil(RELAY).next_power_of_two().max(2),
+            _ => starts,
         };
+        (0..count).map(|relay| starts * relay / count..starts * (relay + 1) / count).collect()
+    }
+
+    /// The way to the windows of one relay. Each leg starts with empty or restored caches. A window that
+    /// lies within a lead of the one before stays on its leg.
+    pub(crate) fn legs(&self, windows: &[Window], study: &Study) -> Vec<Itinerary> {
+        let leg = |windows: &[Window]| Itinerary::continuous(windows, 0..windows.len(), study.warm_up);
+        let Self::Indexed(_, lead) = self else {
+            let whole = leg(windows);
+            let from = if matches!(self, Self::Continuous) { 0 } else { whole.detail_from() };
+            return vec![Itinerary { predictors_from: from, caches_from: from, ..whole }];
+        };
+        let caches_from = |leg: &Itinerary| {
+            summaries::boundary_before(leg.detail_from().saturating_sub(lead.caches_for(study.configs)))
+        };
+        let is_near = |a: &Window, b: &Window| caches_from(&leg(&[*b])) <= leg(&[*a]).end() + LONGEST_BLOCK;
+        let mut legs: Vec<Itinerary> = windows.chunk_by(is_near).map(leg).collect();
+        let (usual, mut reached) = (lead.predictors_for(study.configs), None);
+        for leg in &mut legs {
+            let predictors =
+                if reached.is_some() || study.is_segmented { usual } else { FIRST_LEG.saturating_mul(usual) };
+            leg.caches_from = caches_from(leg);
+            leg.predictors_from =
+                leg.detail_from().saturating_sub(predictors).max(reached.unwrap_or(0)).min(leg.caches_from);
+            reached = Some(leg.end());
+        }
+        legs
     }
 }
 
@@ -104,7 +147,7 @@ impl Study<'_> {
     fn indexed_cost(&self, lead: Lead) -> f64 {
         let largest =
             self.configs.iter().map(|config| config.warming_needs().largest_cache).max().unwrap_or(0);
-        let functional = lead.caches.saturating_add(summaries::INTERVAL / 2);
+        let functional = lead.caches_for(self.configs).saturating_add(summaries::INTERVAL / 2);
         let predictors = lead.predictors_for(self.configs).saturating_sub(functional);
         functional as f64 + PREDICTOR_COST * predictors as f64 + RESTORE_COST_PER_BYTE * largest as f64
     }

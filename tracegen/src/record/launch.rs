@@ -12,20 +12,22 @@ use std::{env, iter};
 use rustix::fs::{Access, MemfdFlags, access, memfd_create};
 
 use super::ring::Ring;
-use super::{RecordError, Request};
+use super::{MAX_TRANSACTION_FUNCTIONS, RecordError, Request};
 
 static TOOL: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/capture"));
 
 const TOOL_FLAG: &str = "--tool=simstrata";
 const TOOL_PATH_FLAG: &str = "--capture-tool=";
 
-const VALGRIND_FLAGS: [&str; 10] = [
+const VALGRIND_FLAGS: [&str; 11] = [
     "--quiet",
     "--command-line-only=yes",
     "--vgdb=no",
     "--trace-children=yes",
     "--read-inline-info=no",
     "--max-threads=2048",
+    // Otherwise a thread that spins can keep the one that it waits for from running.
+    "--fair-sched=yes",
     // Chasing and unrolling run instructions that the program would not, and so change the count.
     "--vex-guest-chase=no",
     "--vex-iropt-unroll-thresh=0",
@@ -58,6 +60,9 @@ pub(super) fn check(request: &Request) -> Result<(), RecordError> {
     }
     let program = request.command.first().map_or(OsStr::new(""), OsString::as_os_str);
     let refuse = |cause| RecordError::Program(program.to_string_lossy().into_owned(), cause);
+    if request.transaction_functions.len() > MAX_TRANSACTION_FUNCTIONS {
+        return Err(refuse("over 64 functions mark its transactions"));
+    }
     let path = find_program(program).ok_or_else(|| refuse("no such program"))?;
     if !is_executable(&path) {
         return Err(refuse("not an executable file"));
@@ -86,7 +91,8 @@ pub(super) fn spawn(request: &Request, ring: &Ring) -> io::Result<(Child, File)>
         .arg(TOOL_FLAG)
         .arg(format!("{TOOL_PATH_FLAG}{}", path_of(&tool)))
         .args(VALGRIND_FLAGS)
-        .args(ring.flags());
+        .args(ring.flags())
+        .args(request.watchlist().flags());
     if let Some((name, occurrence)) = &request.child {
         command.args([format!("--child={name}"), format!("--occurrence={occurrence}")]);
     }

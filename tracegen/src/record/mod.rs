@@ -9,11 +9,13 @@
 //! | `ring` | the shared memory, and the two pipes that pass its buffers back and forth |
 //! | `stream` | turns the words into steps, within `--skip` and `--limit` |
 //! | `translation` | turns what Valgrind translated into blocks |
+//! | `threads` | finds what threads do to each other, and cuts their waiting out |
 //! | `x86` | describes one instruction |
 
 mod launch;
 mod ring;
 mod stream;
+mod threads;
 mod translation;
 mod x86;
 
@@ -30,6 +32,7 @@ use simstrata_format::trace::{Ending, Header, Outcome, Summary, Writer, WriterOp
 pub use launch::relaunch_after_exec;
 use ring::Ring;
 use stream::Stream;
+use threads::Watchlist;
 
 /// The name of the instruction set in the header of a recorded trace.
 pub const ISA: &str = "x86-64";
@@ -52,7 +55,14 @@ pub struct Request {
     pub real_random: bool,
     /// Send the program's standard output to standard error.
     pub divert_stdout: bool,
+    /// Functions whose return ends a transaction: at most 64.
+    pub transaction_functions: Vec<String>,
+    /// The function whose calls are the region of interest.
+    pub region_function: Option<String>,
 }
+
+/// The capture tool has room for so many beside its own.
+const MAX_TRANSACTION_FUNCTIONS: usize = 64;
 
 /// What a recording came to.
 #[derive(Debug)]
@@ -92,6 +102,10 @@ pub enum RecordError {
 }
 
 impl Request {
+    fn watchlist(&self) -> Watchlist {
+        Watchlist::new(&self.transaction_functions, self.region_function.as_deref())
+    }
+
     fn header(&self) -> Header {
         let program =
             self.command.first().and_then(|program| Path::new(program).file_name()).unwrap_or_default();
@@ -122,8 +136,8 @@ pub fn record<W: Write>(
     launch::check(request)?;
     let ring = Ring::new()?;
     let writer = Writer::new(out, &request.header(), options).map_err(RecordError::Write)?;
-    let mut stream =
-        Stream::new(writer, request.skip..request.skip.saturating_add(request.limit.unwrap_or(u64::MAX)));
+    let wanted = request.skip..request.skip.saturating_add(request.limit.unwrap_or(u64::MAX));
+    let mut stream = Stream::new(writer, wanted, request.watchlist());
     let (mut process, _tool) = launch::spawn(request, &ring)?;
     let root = Pid::from_child(&process);
     let (status, consumed) = thread::scope(|scope| {
@@ -168,7 +182,7 @@ pub fn record<W: Write>(
     }
     let mut ending = Ending::default();
     (ending.outcome, ending.unrecorded_children) = (Some(outcome), ring.children());
-    let (out, summary) = stream.into_writer().finish(ending).map_err(RecordError::Write)?;
+    let (out, summary) = stream.finish(ending).map_err(RecordError::Write)?;
     Ok((out, Recording { summary, unrecorded_programs }))
 }
 

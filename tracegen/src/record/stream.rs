@@ -4,17 +4,19 @@ use std::io::{self, Write};
 use std::mem::take;
 use std::ops::Range;
 
-use simstrata_format::trace::{Step, Writer};
+use simstrata_format::trace::{Ending, Step, Summary, Writer};
 
 use super::RecordError;
-use super::translation::{Exit, Path, Translation};
+use super::threads::{Atomic, Note, Steps, Threads, Watchlist};
+use super::translation::{Effect, Exit, Path, Translation};
 use super::x86::Describer;
 
 // The first word of a record.
 const TRANSLATION: u64 = 0;
 const THREAD: u64 = 1;
 const NEW_PROGRAM: u64 = 2;
-const FIRST_EXIT: u64 = 3;
+const NOTE: u64 = 3;
+const FIRST_EXIT: u64 = 4;
 
 /// Addresses are copied this many at a time, whatever a block needs, to spare a loop.
 const RUN: usize = 8;
@@ -76,6 +78,8 @@ pub(super) struct Stream<W: Write> {
     details: Vec<Detail>,
     describer: Describer,
     batch: Pending,
+    watchlist: Watchlist,
+    threads: Threads,
 }
 
 fn malformed() -> RecordError {
@@ -84,7 +88,7 @@ fn malformed() -> RecordError {
 }
 
 impl<W: Write> Stream<W> {
-    pub(super) fn new(writer: Writer<W>, wanted: Range<u64>) -> Self {
+    pub(super) fn new(writer: Writer<W>, wanted: Range<u64>, watchlist: Watchlist) -> Self {
         Self {
             writer,
             wanted,
@@ -95,6 +99,8 @@ impl<W: Write> Stream<W> {
             shortcuts: Vec::new(),
             details: Vec::new(),
             describer: Describer::default(),
+            watchlist,
+            threads: Threads::default(),
             batch: Pending {
                 steps: vec![Step::default(); 2 * BATCH_STEPS],
                 addresses: vec![0; 2 * BATCH_ADDRESSES],
@@ -108,8 +114,9 @@ impl<W: Write> Stream<W> {
         self.position
     }
 
-    pub(super) fn into_writer(self) -> Writer<W> {
-        self.writer
+    pub(super) fn finish(mut self, ending: Ending) -> io::Result<(W, Summary)> {
+        self.threads.finish(&mut self.writer)?;
+        self.writer.finish(ending)
     }
 
     /// Takes a buffer of whole records. Returns false once the program has run past the wanted range.
@@ -204,6 +211,10 @@ impl<W: Write> Stream<W> {
                 self.thread = thread.try_into().map_err(|_| malformed())?;
                 Ok(2)
             }
+            [NOTE, head, first, second, ..] => {
+                self.take_note(self.watchlist.note([head, first, second]).ok_or_else(malformed)?)?;
+                Ok(4)
+            }
             [NEW_PROGRAM, ..] => {
                 self.translations.clear();
                 self.shortcuts.clear();
@@ -217,6 +228,47 @@ impl<W: Write> Stream<W> {
                 Ok(1 + captured.len())
             }
         }
+    }
+
+    /// Brings `threads` up to the latest step. With one thread, it needs only the position.
+    fn catch_up(&mut self) {
+        if !self.threads.is_threaded() {
+            return self.threads.move_only_thread_to(self.position.min(self.wanted.end) - self.wanted.start);
+        }
+        let (steps, addresses) = (take(&mut self.batch.step_count), take(&mut self.batch.address_count));
+        let steps = Steps(&self.batch.steps[..steps], &self.batch.addresses[..addresses]);
+        self.threads.run(self.thread, steps, self.writer.code());
+    }
+
+    fn take_note(&mut self, note: Note) -> Result<(), RecordError> {
+        let creates = matches!(note, Note::Create(_));
+        if self.position < self.wanted.start {
+            if creates {
+                self.threads.start_threaded();
+            }
+            return Ok(());
+        }
+        if creates {
+            self.flush()?;
+        }
+        self.catch_up();
+        self.threads.note(self.thread, note, self.writer.code());
+        Ok(())
+    }
+
+    fn take_effect(&mut self, effect: Effect, captured: &[u64]) -> Result<(), RecordError> {
+        match effect {
+            Effect::Mark(action) => {
+                self.catch_up();
+                self.threads.mark(self.thread, action, self.writer.code());
+            }
+            Effect::Atomic { place, is_swap } if self.threads.is_threaded() => {
+                let &[address, before, after] = captured[place..].first_chunk().ok_or_else(malformed)?;
+                self.take_note(Note::Atomic(Atomic { address, before, after, is_swap }))?;
+            }
+            Effect::Atomic { .. } => {}
+        }
+        Ok(())
     }
 
     fn take_exit(&mut self, number: usize, captured: &[u64]) -> Result<(), RecordError> {
@@ -240,7 +292,7 @@ impl<W: Write> Stream<W> {
             }
         };
         let mut picks = path.picks.as_slice();
-        for &step in &path.steps {
+        for (place, &step) in path.steps.iter().enumerate() {
             let block = self.writer.code().block(step.block());
             let (length, own_picks) =
                 (block.instruction_count(), picks.split_off(..block.slot_count()).unwrap_or_default());
@@ -253,22 +305,29 @@ impl<W: Write> Stream<W> {
                 _ => self.writer.add_part(step, part).map_err(RecordError::Write)?,
             };
             self.batch.push(step, own_picks[slots].iter().map(|&pick| captured[usize::from(pick)]));
+            for &(_, effect) in path.effects.iter().filter(|effect| effect.0 == place) {
+                self.take_effect(effect, captured)?;
+            }
         }
         match path.steps[..] {
-            [step] if path.picks.iter().copied().eq(0..detail.exit.accesses) => {
+            [step] if path.effects.is_empty() && path.picks.iter().copied().eq(0..captured.len() as u16) => {
                 self.shortcuts[number].step = Some(step)
             }
             _ => {}
         }
         // The few runs that pass a shortcut by, as at the end of a buffer, make the path again.
-        detail.path = self.shortcuts[number].step.is_none().then_some(path);
+        self.details[number].path = self.shortcuts[number].step.is_none().then_some(path);
         Ok(())
     }
 
     fn flush(&mut self) -> Result<(), RecordError> {
+        if self.threads.is_threaded() {
+            self.catch_up();
+        }
         let (steps, addresses) = (take(&mut self.batch.step_count), take(&mut self.batch.address_count));
         self.writer
             .append(self.thread, &self.batch.steps[..steps], &self.batch.addresses[..addresses])
+            .and_then(|()| self.threads.write(self.thread, &mut self.writer))
             .map_err(RecordError::Write)
     }
 }

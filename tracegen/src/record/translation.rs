@@ -3,11 +3,14 @@
 
 use std::io::{self, Write};
 
-use simstrata_format::trace::{BlockBuilder, BranchKind, Function, Step, Writer};
+use simstrata_format::trace::{Action, BlockBuilder, BranchKind, Function, Step, Writer};
 
-use super::x86::{Captured, Describer};
+use super::threads::mark;
+use super::x86::{Captured, Describer, is_swap};
 
 const HEAD_WORDS: usize = 8;
+/// In an access's word: it is no access, but the value of an atomic one.
+const VALUE: u64 = 4 << 32;
 
 /// One way out of a translation.
 #[derive(Clone, Copy)]
@@ -27,6 +30,18 @@ pub(super) struct Path {
     pub(super) steps: Vec<Step>,
     /// For each slot of the steps, which of the captured addresses it has.
     pub(super) picks: Vec<u16>,
+    /// What else happens, each with the number of its step.
+    pub(super) effects: Vec<(usize, Effect)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Effect {
+    Mark(Action),
+    /// With the place of its address among what is captured. Its word before and after it come next.
+    Atomic {
+        place: usize,
+        is_swap: bool,
+    },
 }
 
 pub(super) struct Translation<'a> {
@@ -77,7 +92,13 @@ impl<'a> Translation<'a> {
         let mut block = BlockBuilder::new(address, function);
         for (&length, number) in self.lengths.iter().zip(0..exit.instructions) {
             captured.clear();
+            let (bytes, mut first_value);
+            ((bytes, code), first_value) = (code.split_at((length as u8).into()), None);
             while let Some((&word, place)) = accesses.next_if(|&(&word, _)| word as u16 == number) {
+                if word & VALUE != 0 {
+                    first_value.get_or_insert(usize::from(place));
+                    continue;
+                }
                 captured.push(Captured {
                     place,
                     size: (word >> 16) as u16,
@@ -85,8 +106,11 @@ impl<'a> Translation<'a> {
                     writes: word >> 33 & 1 != 0,
                 });
             }
-            let bytes;
-            (bytes, code) = code.split_at((length as u8).into());
+            let atomic = first_value
+                .and_then(|value| value.checked_sub(1))
+                .map(|place| Effect::Atomic { place, is_swap: is_swap(bytes) });
+            path.effects
+                .extend(atomic.or(mark(bytes).map(Effect::Mark)).map(|effect| (path.steps.len(), effect)));
             let instruction = describer.describe(bytes, &captured, &mut path.picks);
             block.push(&instruction);
             address += bytes.len() as u64;

@@ -51,6 +51,7 @@ fn write_json(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
         "conditional_branches": counts.conditional_branches,
         "threads": summary.threads.len(),
         "per_thread": summary.threads,
+        "events": summary.events,
         "command": header.command,
         "exit_status": if let Some(Outcome::Exit(status)) = outcome { Some(status) } else { None },
         "signal": if let Some(Outcome::Signal(signal)) = outcome { Some(signal) } else { None },
@@ -106,6 +107,16 @@ fn write_text(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
             &format!("  thread {number}"),
             format!("{} instructions, id {}", grouped(thread.counts.instructions), thread.id),
         );
+    }
+    let events = summary.events;
+    if !events.is_empty() {
+        let (all, locks, waits) = (grouped(events.all), grouped(events.locks), grouped(events.waits));
+        add("events", format!("{all} ({locks} locks, {waits} waits)"));
+    }
+    for (name, count) in [("transactions", events.transactions), ("regions", events.regions)] {
+        if count > 0 {
+            add(name, grouped(count));
+        }
     }
     add(
         "size",

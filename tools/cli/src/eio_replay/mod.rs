@@ -1,6 +1,7 @@
 //! `eio-replay`: inspects, checks, cuts and exports traces.
 
 mod dump;
+mod events;
 mod export;
 mod info;
 mod slice;
@@ -29,7 +30,7 @@ pub(crate) enum Command {
     /// Decode traces whole, and check every checksum, count and identity; exit 1 if one is damaged
     Verify(Verify),
     /// Print instructions with their function, disassembly and addresses
-    Dump(Stretch),
+    Dump(Dump),
     /// Cut a stretch of one thread out as a trace of its own
     Slice(slice::Slice),
     /// Write one thread, a stretch of it or a plan's windows as a ChampSim or a text trace
@@ -68,6 +69,16 @@ pub(crate) struct Stretch {
     destination: Destination,
 }
 
+#[derive(Args)]
+pub(crate) struct Dump {
+    #[command(flatten)]
+    stretch: Stretch,
+
+    /// Print instead the locks, waits and marks of all threads, or of --thread, in the order of the recording
+    #[arg(long)]
+    events: bool,
+}
+
 impl Stretch {
     fn selection(&self) -> Selection {
         Selection {
@@ -90,6 +101,13 @@ impl Stretch {
         if threads > 1 && self.thread.is_none() {
             say(format_args!("{}: this is thread 0 of {threads}; --thread picks another", self.trace));
         }
+        if !summary.events.is_empty() {
+            let count = grouped(summary.events.all);
+            say(format_args!(
+                "{}: its {count} events are left out; `eio-replay dump --events` prints them",
+                self.trace
+            ));
+        }
         let length = summary.threads[selection.thread as usize].counts.instructions;
         if self.limit.is_some() && selection.range.end > length {
             say(format_args!(
@@ -106,7 +124,8 @@ pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
     match command {
         Command::Info(args) => info::run(&args)?,
         Command::Verify(args) => return verify(&args),
-        Command::Dump(args) => dump::run(&args)?,
+        Command::Dump(Dump { stretch, events: true }) => events::run(&stretch)?,
+        Command::Dump(Dump { stretch, .. }) => dump::run(&stretch)?,
         Command::Slice(args) => slice::run(&args)?,
         Command::Export(args) => export::run(&args)?,
     }

@@ -98,7 +98,7 @@ pub(super) struct Extent {
     #[arg(long, value_name = "N", value_parser = parse_count, help_heading = "Warming")]
     warm_up: Option<u64>,
 
-    /// With indexed warming: at least so many instructions warm everything [default: 500k]
+    /// With indexed warming: at least so many instructions warm everything, and 16 times that with a prefetcher [default: 250k]
     #[arg(long, value_name = "N", value_parser = parse_count, help_heading = "Warming")]
     cache_lead: Option<u64>,
 
@@ -117,9 +117,14 @@ impl Extent {
         self.sample.is_some() || self.target_error.is_some() || self.plan.is_some() || self.segments.is_some()
     }
 
+    /// Whether this is every instruction, and no rows of units.
+    pub(super) fn is_whole(&self) -> bool {
+        !self.is_warmed() && self.unit.is_none() && !self.print_plan
+    }
+
     /// Whether this is one row for every instruction, which needs no seeking.
     pub(super) fn is_plain(&self) -> bool {
-        !self.is_warmed() && self.unit.is_none() && self.shard.is_none() && !self.print_plan
+        self.is_whole() && self.shard.is_none()
     }
 
     pub(super) fn check(&self, trace: &Input) -> anyhow::Result<()> {

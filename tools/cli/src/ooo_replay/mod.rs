@@ -2,13 +2,14 @@
 
 mod bias;
 mod catalogue;
-mod designs;
+pub(crate) mod designs;
 mod extent;
 mod functions;
 mod planned;
 mod profile;
 mod rows;
 mod store;
+mod threads;
 
 use std::path::PathBuf;
 
@@ -44,7 +45,7 @@ pub(crate) struct Command {
     #[command(flatten)]
     choices: Choices,
 
-    /// The thread to run, numbered from 0 in order of creation
+    /// The thread to run alone, numbered from 0 in order of creation
     #[arg(long, value_name = "N", default_value_t = 0)]
     thread: u32,
 
@@ -64,6 +65,9 @@ pub(crate) struct Command {
 
     #[command(flatten)]
     extent: Extent,
+
+    #[command(flatten)]
+    threads: threads::Threads,
 
     #[command(flatten)]
     attribution: functions::Attribution,
@@ -91,7 +95,10 @@ impl Command {
             let share = 100.0 * label.instructions as f64 / summary.counts().instructions as f64;
             let what =
                 format!("thread {} of {threads} alone, with {share:.1}% of the instructions", self.thread);
-            say(format_args!("{}: running {what}; --thread picks another", self.trace));
+            say(format_args!("{}: running {what}; --thread picks another, and --cores runs all", self.trace));
+        }
+        if threads == 1 && summary.events.regions > 0 {
+            say(format_args!("{}: running all of it; --cores 1 measures its region of interest", self.trace));
         }
         if let Some(outcome) = summary.ending.outcome.filter(|outcome| outcome.is_failure()) {
             say(format_args!("{}: warning: the recorded program {outcome}", self.trace));
@@ -101,12 +108,15 @@ impl Command {
 }
 
 pub(crate) fn run(args: Command) -> anyhow::Result<Verdict> {
-    let (designs, mut out) = (args.choices.designs()?, args.destination.text()?);
+    let (mut designs, mut out) = (args.choices.designs()?, args.destination.text()?);
+    args.threads.set_cores(&mut designs)?;
     if !args.catalogue.write(&mut out, &designs)? {
         args.extent.check(&args.trace)?;
         args.jobs.start_pool()?;
         let configs: Vec<Config> = designs.iter().map(|design| design.config.clone()).collect();
-        let replay = if args.profiling.is_asked() {
+        let replay = if args.threads.is_asked(&configs) {
+            threads::replay
+        } else if args.profiling.is_asked() {
             profile::replay
         } else if args.attribution.is_asked() {
             functions::replay
@@ -159,7 +169,7 @@ fn replay_planned(
     let (trace, extent) = (Trace::new(&file).map_err(ReplayError::Trace)?, &args.extent);
     let label = args.label(trace.header(), trace.summary())?;
     profile::warn_of_forced_outcomes(trace.header(), designs);
-    let (given, mut program) = (given_plan(extent, &label)?, Program::default());
+    let ((given, source), mut program) = (given_plan(extent, &label)?, Program::default());
     if !extent.print_plan {
         program.update(trace.code());
     }
@@ -191,7 +201,12 @@ fn replay_planned(
         {
             bias::check_cold_segments(&results, designs, label.instructions as f64 / segments as f64);
         }
-        write_rows(out, &label, designs, &results.windows, &results.measurements)
+        // The rows of all slices together are those of the plan that they were cut by.
+        let (label, windows) = match &source {
+            Some(source) => (&source.trace, &vec![source.window; results.windows.len()]),
+            None => (&label, &results.windows),
+        };
+        write_rows(out, label, designs, windows, &results.measurements)
     };
     // Damage to a summary shows only when it is read, and nothing has been written by then.
     match attempt(&store) {

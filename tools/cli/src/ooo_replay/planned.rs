@@ -1,7 +1,7 @@
 //! Every run but the plain full one: makes the plan, chooses the warming, and runs it.
 
 use anyhow::{Context, ensure};
-use simstrata_format::table::{TraceLabel, Window, read_plan};
+use simstrata_format::table::{SliceSource, TraceLabel, Window};
 use simstrata_replay::{Design, Results, Sampler, Shard, Study, Target, Warming, cut};
 
 use super::extent::{Extent, MAX_ROWS, Method, Sampling};
@@ -15,9 +15,15 @@ pub(super) struct Planned<'a> {
     pub(super) store: &'a Store<'a>,
 }
 
-/// The plan that the command line names. It is read once, for it may come from a pipe.
-pub(super) fn given_plan(extent: &Extent, label: &TraceLabel) -> anyhow::Result<Option<Vec<Window>>> {
-    extent.plan.as_ref().map(|plan| read_plan(plan.open()?, label).context(plan.clone())).transpose()
+/// The plan that the command line names, and where it is from if it is a slice's. It is read once,
+/// for it may come from a pipe.
+pub(super) fn given_plan(
+    extent: &Extent,
+    label: &TraceLabel,
+) -> anyhow::Result<(Option<Vec<Window>>, Option<SliceSource>)> {
+    let Some(plan) = &extent.plan else { return Ok((None, None)) };
+    let (windows, source) = SliceSource::read_plan(plan.open()?, label).context(plan.clone())?;
+    Ok((Some(windows), source))
 }
 
 impl<'a> Planned<'a> {
@@ -114,12 +120,7 @@ impl<'a> Planned<'a> {
     }
 
     pub(super) fn run(&self, plan: &[Window]) -> anyhow::Result<Results> {
-        let starts = if self.study.is_segmented {
-            plan.chunk_by(|a, b| a.stratum == b.stratum).count()
-        } else {
-            plan.len()
-        };
-        Ok(self.study.run(plan, self.warming(starts)?, self.extent.shard())?)
+        Ok(self.study.run(plan, self.warming(self.study.starts(plan))?, self.extent.shard())?)
     }
 
     pub(super) fn run_to(&self, error: f64) -> anyhow::Result<Results> {

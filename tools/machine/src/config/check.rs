@@ -24,6 +24,15 @@ impl Config {
                 format!("{name}.size: {size} is over the limit of {MAX_LINES} lines")
             })?;
         }
+        let private =
+            [&self.l1i, &self.l1d, &self.l2].into_iter().chain((!self.system.shared_l3).then_some(&self.l3));
+        let lines = self.system.cores * private.map(|cache| cache.size / cache.line).sum::<u64>();
+        require(self.system.cores == 1 || lines <= 2 * MAX_LINES, || {
+            format!(
+                "system.cores: the cores' own caches are over the limit of {} lines together",
+                2 * MAX_LINES
+            )
+        })?;
         let l3_line = if self.has_l3() { self.l3.line } else { self.l2.line };
         require(self.l1i.line.max(self.l1d.line) <= self.l2.line && self.l2.line <= l3_line, || {
             "l2.line, l3.line: a cache's lines must be as long as those of the caches above it".into()

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Config;
 use super::schema::PredictorKind;
 
-const TIMING_TABLES: [&str; 5] = ["core", "units", "latency", "interval", "memory"];
+const TIMING_TABLES: [&str; 6] = ["core", "units", "latency", "interval", "memory", "system"];
 const TIMING_KEYS: [&str; 4] = ["latency", "miss_registers", "miss_penalty", "penalty"];
 
 impl Config {

@@ -26,10 +26,10 @@ use twox_hash::XxHash3_64;
 
 pub use layer::Layer;
 pub use parameters::Listing;
-pub use schema::Config;
+pub use schema::{Config, Scheduling};
 
 use crate::MODEL_REVISION;
-use schema::{PredictorKind, Replacement};
+use schema::{PredictorKind, PrefetcherKind, Replacement};
 
 /// The name of each built-in machine, what it is, and its TOML.
 const BUILT_IN: [(&str, &str, &str); 9] = [
@@ -64,6 +64,10 @@ pub struct WarmingNeeds {
     pub is_lru: bool,
     /// The size of its branch predictor's main tables.
     pub predictor_entries: u64,
+    /// Whether that predictor is of a kind that goes on learning for long: TAGE, or one that is not known.
+    pub learns_slowly: bool,
+    /// Whether a cache has a prefetcher.
+    pub prefetches: bool,
     /// The lines of its L1D.
     pub l1d_lines: u64,
 }
@@ -161,6 +165,16 @@ impl Config {
         self.core.clock_mhz
     }
 
+    /// The number of cores.
+    pub fn cores(&self) -> usize {
+        self.system.cores as usize
+    }
+
+    /// How threads take turns on them.
+    pub fn scheduling(&self) -> Scheduling {
+        self.system.scheduling
+    }
+
     /// The cycles that memory adds to the caches'.
     pub(crate) fn memory_cycles(&self) -> u64 {
         self.memory_latency + (self.memory_latency_ns * self.core.clock_mhz).div_ceil(1000)
@@ -182,6 +196,8 @@ impl Config {
             } else {
                 self.branch.entries
             },
+            learns_slowly: matches!(self.branch.predictor, PredictorKind::Tage | PredictorKind::Plugin(_)),
+            prefetches: real.clone().any(|cache| cache.prefetcher != PrefetcherKind::None),
             l1d_lines: self.l1d.size / self.l1d.line,
         }
     }

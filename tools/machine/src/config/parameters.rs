@@ -6,7 +6,7 @@ use simstrata_format::quantity::{format_size, parse_count, parse_size};
 
 use super::nearest;
 use super::schema::{
-    BranchConfig, BufferConfig, CacheConfig, Choice, Config, CoreConfig, MAX_QUEUE, OPERATIONS,
+    BranchConfig, BufferConfig, CacheConfig, Choice, Config, CoreConfig, MAX_QUEUE, OPERATIONS, SystemConfig,
 };
 
 /// A shorthand that sets all of [`WIDTHS`].
@@ -278,6 +278,52 @@ impl<'a> Declarations<'a> {
         self.add("perfect", Field::Flag(&mut buffer.perfect), "every lookup hits");
     }
 
+    fn system(&mut self, system: &'a mut SystemConfig) {
+        self.table = "system";
+        self.count("cores", &mut system.cores, 1..=64, "cores, each with its own L1s and L2");
+        self.add(
+            "shared_l3",
+            Field::Flag(&mut system.shared_l3),
+            "with an L3, all cores share it and one memory bus; otherwise each has its own",
+        );
+        self.count(
+            "transfer_latency",
+            &mut system.transfer_latency,
+            0..=MAX_CYCLES,
+            "cycles that a line from another core adds to the L2's",
+        );
+        self.count(
+            "upgrade_latency",
+            &mut system.upgrade_latency,
+            0..=MAX_CYCLES,
+            "cycles that the right to write a shared line adds to the L2's",
+        );
+        self.add(
+            "exclusive_state",
+            Field::Flag(&mut system.exclusive_state),
+            "MOESI: the only reader of a line may write it without asking",
+        );
+        let scheduling = &mut system.scheduling;
+        self.count(
+            "quantum",
+            &mut scheduling.quantum,
+            1..=1 << 40,
+            "cycles that a thread keeps its core while another waits for one",
+        );
+        self.count(
+            "switch_cycles",
+            &mut scheduling.switch_cycles,
+            0..=1 << 20,
+            "cycles that a core takes to go from one thread to another",
+        );
+        self.count(
+            "wake_latency",
+            &mut scheduling.wake_latency,
+            0..=1 << 20,
+            "cycles from a thread's being woken to its being able to run",
+        );
+    }
+
     fn branch(&mut self, branch: &'a mut BranchConfig) {
         self.table = "branch";
         self.add(
@@ -377,6 +423,7 @@ impl Config {
             "`direct` holds direct branches; `champsim` predicts all targets as basic_btb does",
         );
         list.branch(&mut self.branch);
+        list.system(&mut self.system);
         list.all
     }
 }

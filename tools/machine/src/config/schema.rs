@@ -171,6 +171,28 @@ pub(crate) struct BranchConfig {
     pub(crate) perfect_indirect: bool,
 }
 
+/// How threads take turns on the cores, in cycles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Scheduling {
+    /// How long a thread keeps its core while another waits for one.
+    pub quantum: u64,
+    /// What it takes a core to go from one thread to another.
+    pub switch_cycles: u64,
+    /// From a thread's being woken to its being able to run.
+    pub wake_latency: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct SystemConfig {
+    pub(crate) cores: u64,
+    pub(crate) shared_l3: bool,
+    pub(crate) transfer_latency: u64,
+    pub(crate) upgrade_latency: u64,
+    pub(crate) exclusive_state: bool,
+    pub(crate) scheduling: Scheduling,
+}
+
 /// Every parameter of a machine. They are reached by name: see [`set`](Self::set) and [`list`](Self::list).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Config {
@@ -187,6 +209,7 @@ pub struct Config {
     pub(crate) btb: BufferConfig,
     pub(crate) btb_kind: BtbKind,
     pub(crate) branch: BranchConfig,
+    pub(crate) system: SystemConfig,
 }
 
 impl Config {
@@ -206,6 +229,7 @@ impl Config {
             btb,
             btb_kind: BtbKind::default(),
             branch,
+            system: SystemConfig::default(),
         }
     }
 

@@ -12,8 +12,8 @@ use crate::program::Program;
 use crate::span::Span;
 
 pub(crate) struct Blocking {
-    now: Cycle,
-    misses: Misses,
+    pub(super) now: Cycle,
+    pub(super) misses: Misses,
     config: Config,
 }
 

@@ -41,7 +41,7 @@ impl MissRegisters {
 }
 
 /// The memory bus, as turns of one line's transfer each.
-struct Bus {
+pub(crate) struct Bus {
     cycles_per_line: u64,
     /// A ring that holds the number of each turn that is taken, plus one.
     turns: Vec<u64>,
@@ -52,6 +52,10 @@ struct Bus {
 const BUS_TURNS: usize = 4096;
 
 impl Bus {
+    pub(crate) fn new(config: &Config) -> Self {
+        Self { cycles_per_line: config.cycles_per_line, turns: vec![0; BUS_TURNS], full: (0, 0) }
+    }
+
     /// Takes the first free turn from `wanted` on, and returns when the transfer starts.
     fn take(&mut self, wanted: Cycle) -> Cycle {
         let Some(first) = wanted.0.checked_div(self.cycles_per_line) else { return wanted };
@@ -92,11 +96,12 @@ impl Shared {
         let fill = &mut self.l2_fills[event.l2_frame as usize];
         if source != Level::L2 {
             *fill = self.l2_registers.hold(looked_up, |start| {
-                let past_l3 = start + self.l3_latency;
-                Fill::new(
-                    if source == Level::L3 { past_l3 } else { self.bus.take(past_l3) + self.memory_latency },
-                    source,
-                )
+                let ready = match source {
+                    Level::Memory => self.bus.take(start + self.l3_latency) + self.memory_latency,
+                    Level::L3 => start + self.l3_latency,
+                    Level::L2 | Level::Peer => start,
+                };
+                Fill::new(ready + u64::from(event.delay), source)
             });
         }
         let fill = Fill::new(looked_up, Level::L2).later(*fill);
@@ -131,7 +136,7 @@ impl Misses {
             memory_latency: config.memory_cycles(),
             l2_fills: frames(&config.l2),
             l2_registers: registers(&config.l2),
-            bus: Bus { cycles_per_line: config.cycles_per_line, turns: vec![0; BUS_TURNS], full: (0, 0) },
+            bus: Bus::new(config),
         };
         let (l1d_fills, l1i_fills) = (frames(&config.l1d), frames(&config.l1i));
         Self {
@@ -142,6 +147,10 @@ impl Misses {
             l1d_registers: registers(&config.l1d),
             shared,
         }
+    }
+
+    pub(super) fn bus(&mut self) -> &mut Bus {
+        &mut self.shared.bus
     }
 
     /// The fill of a frame that an access hits at `start`. The older access that missed may start later

@@ -25,7 +25,9 @@ mod time;
 
 use blocking::Blocking;
 use champsim::ChampSim;
+pub(crate) use misses::Bus;
 use out_of_order::OutOfOrder;
+use time::Cycle;
 
 use crate::config::Config;
 use crate::config::schema::CoreKind;
@@ -85,6 +87,24 @@ impl Core {
             Self::OutOfOrder(core) => core.run(program, span, outcomes, counters, log),
             Self::ChampSim(core) => core.run(program, span, outcomes, counters, log),
             Self::Blocking(core) => core.run(program, span, outcomes, counters, log),
+        }
+    }
+
+    /// Lets the time until `cycle` pass. ChampSim's core runs no threads, and has no need of this.
+    pub(crate) fn idle_until(&mut self, cycle: u64) {
+        match self {
+            Self::OutOfOrder(core) => core.idle_until(Cycle(cycle)),
+            Self::Blocking(core) => core.now = Cycle(cycle),
+            Self::ChampSim(_) => {}
+        }
+    }
+
+    /// Swaps its memory bus for `bus`.
+    pub(crate) fn exchange_bus(&mut self, bus: &mut Bus) {
+        match self {
+            Self::OutOfOrder(core) => std::mem::swap(core.misses.bus(), bus),
+            Self::Blocking(core) => std::mem::swap(core.misses.bus(), bus),
+            Self::ChampSim(_) => {}
         }
     }
 

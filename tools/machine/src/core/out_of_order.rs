@@ -72,7 +72,7 @@ struct Pipeline {
 
 pub(crate) struct OutOfOrder {
     pipeline: Box<Pipeline>,
-    misses: Misses,
+    pub(super) misses: Misses,
     stack: Stack,
     config: Config,
 }
@@ -96,6 +96,13 @@ impl OutOfOrder {
 
     pub(super) fn committed(&self) -> Cycle {
         self.pipeline.clocks.commit.cycle()
+    }
+
+    /// Nothing is fetched before `cycle`, which is after the latest commit.
+    pub(super) fn idle_until(&mut self, cycle: Cycle) {
+        let (pipeline, slot) = (&mut *self.pipeline, cycle.first_slot());
+        (pipeline.fetch, pipeline.clocks.dispatch, pipeline.clocks.commit) = (slot, slot, slot);
+        pipeline.calendar.advance(cycle);
     }
 
     pub(super) fn run(

@@ -34,7 +34,7 @@ impl Level {
         match self {
             Self::L2 => Counter::StackL2,
             Self::L3 => Counter::StackL3,
-            Self::Memory => Counter::StackMemory,
+            Self::Memory | Self::Peer => Counter::StackMemory,
         }
     }
 }

@@ -103,7 +103,7 @@ impl Fill {
     }
 
     pub(super) fn source(self) -> Level {
-        [Level::L2, Level::L3, Level::Memory, Level::Memory][self.0.0 as usize & 3]
+        [Level::L2, Level::L3, Level::Memory, Level::Peer][self.0.0 as usize & 3]
     }
 
     #[inline(always)]

@@ -86,6 +86,11 @@ impl Hinted<'_> {
         Some(frame)
     }
 
+    #[inline(always)]
+    pub(crate) fn is_dirty(&self, frame: usize) -> bool {
+        self.marks[frame][1]
+    }
+
     /// Notes whether the hit of `frame` wrote it.
     #[inline(always)]
     pub(crate) fn mark(&mut self, frame: usize, write: bool) {
@@ -322,6 +327,37 @@ impl Cache {
                 self.fill(first, line)
             }
         })
+    }
+
+    /// The lines that make up the `bytes` bytes from `address` on, which are at least one line.
+    pub(crate) fn lines_of(&self, address: u64, bytes: u64) -> impl Iterator<Item = Line> + use<> {
+        let first = self.line(address).0;
+        (first..first + (bytes >> self.shift)).map(Line)
+    }
+
+    pub(crate) fn line_bytes(&self) -> u64 {
+        1 << self.shift
+    }
+
+    pub(crate) fn has(&self, line: Line) -> bool {
+        self.find(line).1.is_some()
+    }
+
+    pub(crate) fn is_dirty(&self, line: Line) -> bool {
+        self.find(line).1.is_some_and(|frame| self.marks[frame][1])
+    }
+
+    /// Marks `line`, if it is there, as read and as `dirty` or not. Returns whether it was dirty.
+    pub(crate) fn set_dirty(&mut self, line: Line, dirty: bool) -> bool {
+        self.find(line).1.is_some_and(|frame| replace(&mut self.marks[frame], [true, dirty])[1])
+    }
+
+    /// Drops `line`, and returns whether it was there.
+    pub(crate) fn invalidate(&mut self, line: Line) -> bool {
+        let Some(frame) = self.find(line).1 else { return false };
+        self.fill_frame(frame, EMPTY);
+        self.stamps[frame] = 0;
+        true
     }
 
     /// Whether the set of `line` has an empty frame.

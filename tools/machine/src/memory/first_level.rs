@@ -24,6 +24,8 @@ pub(super) struct Request {
     pub(super) site: u64,
     /// The address of the dirty line that it displaced.
     pub(super) written_back: Option<u64>,
+    /// Whether it is the first write to the line here, which other cores must hear of.
+    pub(super) claims: bool,
 }
 
 /// An access that the hints could not settle.
@@ -66,7 +68,8 @@ pub(super) struct FirstLevel {
     needs_sites: bool,
     /// Whether its policy or its prefetcher hears of every access, so that hints are of no use.
     is_plugged: bool,
-    requests: Vec<Request>,
+    /// What the latest span needs.
+    pub(super) requests: Vec<Request>,
 }
 
 impl FirstLevel {
@@ -86,13 +89,7 @@ impl FirstLevel {
     }
 
     /// Fetches the lines of each step's block, and flags the steps that have requests.
-    pub(super) fn fetch(
-        &mut self,
-        program: &Program,
-        span: Span,
-        flags: &mut [u8],
-        counters: &mut Counters,
-    ) -> &[Request] {
+    pub(super) fn fetch(&mut self, program: &Program, span: Span, flags: &mut [u8], counters: &mut Counters) {
         let fetch = if self.is_plugged { Self::fetch_each::<true> } else { Self::fetch_each::<false> };
         fetch(self, program, span, flags, counters)
     }
@@ -104,7 +101,7 @@ impl FirstLevel {
         span: Span,
         flags: &mut [u8],
         counters: &mut Counters,
-    ) -> &[Request] {
+    ) {
         self.requests.clear();
         let (mut next, mut position) = (0, 0);
         loop {
@@ -112,12 +109,12 @@ impl FirstLevel {
                 (next, position) = fetch_hinted(&mut self.cache, program, span.steps, next, position);
             }
             let Some(block) = span.steps.get(next).map(|&step| program.block(step)) else {
-                return &self.requests;
+                return;
             };
             let (owner, last) = (next, block.last_byte().max(block.address));
             // Code has one stream, so a stride prefetcher sees it as one site.
             let demand = Demand { position, owner, site: 1, first: block.address, last, write: false };
-            if let Err(misses) = self.settle::<PLUGGED>(&demand, counters) {
+            if let Err(misses) = self.settle::<PLUGGED, false>(&demand, counters) {
                 counters[Counter::L1iMisses] += misses;
                 flags[owner] |= FETCH_EVENTS;
             }
@@ -126,46 +123,51 @@ impl FirstLevel {
     }
 
     /// Makes each access, and replaces its outcome.
-    pub(super) fn access(
+    pub(super) fn access<const COHERENT: bool>(
         &mut self,
         program: &Program,
         span: Span,
         outcomes: &mut [Accessed],
         counters: &mut Counters,
-    ) -> &[Request] {
-        let access = if self.is_plugged { Self::access_each::<true> } else { Self::access_each::<false> };
+    ) {
+        let access = if self.is_plugged {
+            Self::access_each::<true, COHERENT>
+        } else {
+            Self::access_each::<false, COHERENT>
+        };
         access(self, program, span, outcomes, counters)
     }
 
     #[inline(never)]
-    fn access_each<const PLUGGED: bool>(
+    fn access_each<const PLUGGED: bool, const COHERENT: bool>(
         &mut self,
         program: &Program,
         span: Span,
         outcomes: &mut [Accessed],
         counters: &mut Counters,
-    ) -> &[Request] {
+    ) {
         self.requests.clear();
         let (addresses, operands) = (&span.addresses[..outcomes.len()], &span.operands[..outcomes.len()]);
         let (mut next, mut sites) = (0, SiteFinder::default());
         loop {
             if !PLUGGED {
-                next += access_hinted(
+                next += access_hinted::<COHERENT>(
                     &mut self.cache,
                     &addresses[next..],
                     &operands[next..],
                     &mut outcomes[next..],
                 );
             }
-            let Some(&first) = addresses.get(next) else { return &self.requests };
+            let Some(&first) = addresses.get(next) else { return };
             let site = if self.needs_sites { sites.site(next, program, span) } else { 0 };
             let (last, write) = (first.saturating_add(operands[next].reach.into()), operands[next].writes);
             let demand = Demand { position: next, owner: next, site, first, last, write };
             outcomes[next].address = first as u32;
-            outcomes[next].outcome = self.settle::<PLUGGED>(&demand, counters).unwrap_or_else(|misses| {
-                counters[Counter::L1dMisses] += misses.min(1);
-                DATA_EVENTS
-            });
+            outcomes[next].outcome =
+                self.settle::<PLUGGED, COHERENT>(&demand, counters).unwrap_or_else(|misses| {
+                    counters[Counter::L1dMisses] += misses.min(1);
+                    DATA_EVENTS
+                });
             next += 1;
         }
     }
@@ -173,7 +175,11 @@ impl FirstLevel {
     /// Uses each line of `demand`. Returns the frame of a plain hit, or else lists requests and returns
     /// the number of misses.
     #[inline(always)]
-    fn settle<const PLUGGED: bool>(&mut self, demand: &Demand, counters: &mut Counters) -> Result<u32, u64> {
+    fn settle<const PLUGGED: bool, const COHERENT: bool>(
+        &mut self,
+        demand: &Demand,
+        counters: &mut Counters,
+    ) -> Result<u32, u64> {
         let (first, last) = (self.cache.line(demand.first).0, self.cache.line(demand.last).0);
         let mut misses = 0;
         let request = |kind, address, lookup: &Lookup| Request {
@@ -184,9 +190,11 @@ impl FirstLevel {
             address,
             site: demand.site,
             written_back: lookup.written_back(),
+            claims: false,
         };
         for line in (first..last + 1).map(Line) {
             let (Demand { site, write, .. }, address) = (*demand, self.cache.address(line).max(demand.first));
+            let claims = COHERENT && write && !self.cache.is_dirty(line);
             let lookup = if PLUGGED {
                 self.cache.access_from(site, line, write)
             } else {
@@ -196,15 +204,12 @@ impl FirstLevel {
                 Some(prefetcher) if PLUGGED => prefetcher.observe_any(site, address, write, &lookup),
                 _ => &[],
             };
-            if first == last && !lookup.triggers_prefetch() && wanted.is_empty() {
+            if first == last && !lookup.triggers_prefetch() && wanted.is_empty() && !claims {
                 return Ok(lookup.frame());
             }
             misses += u64::from(lookup.is_miss());
-            self.requests.push(request(
-                if lookup.is_miss() { EventKind::Miss } else { EventKind::Hit },
-                address,
-                &lookup,
-            ));
+            let kind = if lookup.is_miss() { EventKind::Miss } else { EventKind::Hit };
+            self.requests.push(Request { claims, ..request(kind, address, &lookup) });
             let prefetch = |address| {
                 if let Some(lookup) = self.cache.prefetch::<PLUGGED>(self.cache.line(address)) {
                     counters[Counter::Prefetches] += 1;
@@ -245,7 +250,7 @@ fn fetch_hinted(
 
 /// Makes accesses while the hints settle them, and returns how many.
 #[inline(always)]
-fn access_hinted(
+fn access_hinted<const COHERENT: bool>(
     cache: &mut Cache,
     addresses: &[u64],
     operands: &[Operand],
@@ -257,6 +262,9 @@ fn access_hinted(
         let frame = cache.hit(
             Some(line).filter(|&line| line == cache.line(address.wrapping_add(operand.reach.into())))?,
         )?;
+        if COHERENT && operand.writes & !cache.is_dirty(frame) {
+            return None;
+        }
         cache.mark(frame, operand.writes);
         *outcome = Accessed { address: address as u32, outcome: frame as u32 };
         Some(())

@@ -13,7 +13,7 @@ use super::{INTERVAL, MAX_LINES, TILES_PER_INTERVAL, Used, intervals_before, mis
 use crate::ReplayError;
 
 /// Intervals that each thread scans between two merges.
-const INTERVALS_PER_THREAD: usize = 4;
+const INTERVALS_PER_THREAD: usize = 8;
 const FILTER_BYTES: [usize; 2] = [1 << 20, 16 << 20];
 
 /// Lines in the order of their keys, and whether older ones were dropped.

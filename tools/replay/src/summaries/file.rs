@@ -19,19 +19,27 @@ use super::{CODE, Used, intervals_before};
 use crate::ReplayError;
 
 /// Goes up with any change of the layout or of the content.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const ZSTD_LEVEL: i32 = 3;
 
-/// Ages are told apart to within an eighth, as seen from so many tiles after the summary, where a typical
-/// window starts. Exact order would take several times the bytes.
-const HEAD_START: u64 = 128;
-const AGE_BITS: u32 = 3;
+/// An age holds about this share of the lines that are younger, and at least so many. A cache of any size
+/// then ends within an age that is small beside it. Exact order would take several times the bytes.
+const AGE_SHARE: usize = 16;
+const LEAST_AGE: usize = 2048;
 
-/// The time since a line's use as a tiny floating-point number: an exponent and a mantissa.
-fn age(tiles_ago: u32) -> usize {
-    let time = HEAD_START + u64::from(tiles_ago);
-    let mantissa = (time >> (time.ilog2() - AGE_BITS)) as usize % (1 << AGE_BITS);
-    ((time.ilog2() - HEAD_START.ilog2()) as usize) << AGE_BITS | mantissa
+/// The age of the lines of each tile, counted back from the one before `now`.
+fn ages(lines: &[Used], now: u32) -> Vec<usize> {
+    let oldest = lines.iter().map(|line| line.latest).min().unwrap_or(now);
+    let mut tiles = vec![0; (now - oldest) as usize];
+    lines.iter().for_each(|line| tiles[(now - 1 - line.latest) as usize] += 1);
+    let (mut age, mut younger, mut own) = (0, 0, 0);
+    for tile in &mut tiles {
+        if own >= LEAST_AGE.max(younger / AGE_SHARE) {
+            (age, younger, own) = (age + 1, younger + own, 0);
+        }
+        own += std::mem::replace(tile, age);
+    }
+    tiles
 }
 
 fn pack(content: &[u8]) -> io::Result<Vec<u8>> {
@@ -49,11 +57,12 @@ pub(super) struct Encoded {
 impl Encoded {
     /// `lines` are in the order of their keys, and `now` is the number of the next tile.
     pub(super) fn new(lines: &[Used], now: u32, is_cut: bool) -> io::Result<Self> {
+        let age_of = ages(lines, now);
         let encode = |lines: &[Used]| {
             // For each age: its lines, the last of them, and their bytes.
             let mut ages: Vec<(u64, u64, Vec<u8>)> = Vec::new();
             for line in lines {
-                let (age, number) = (age(now - 1 - line.latest), line.key & !CODE);
+                let (age, number) = (age_of[(now - 1 - line.latest) as usize], line.key & !CODE);
                 ages.resize(ages.len().max(age + 1), Default::default());
                 let (count, last, bytes) = &mut ages[age];
                 leb128::write::unsigned(bytes, (number - *last) << 1 | u64::from(line.dirty))?;

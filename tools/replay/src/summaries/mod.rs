@@ -23,7 +23,7 @@ pub use file::Summaries;
 
 use crate::itinerary::LONGEST_BLOCK;
 
-pub(crate) const INTERVAL: u64 = 2_000_000;
+pub(crate) const INTERVAL: u64 = 1_000_000;
 /// The grain of times and of features, in instructions.
 pub(crate) const TILE: u64 = 10_000;
 const TILES_PER_INTERVAL: u32 = (INTERVAL / TILE) as u32;

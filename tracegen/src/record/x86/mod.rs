@@ -150,6 +150,14 @@ impl Describer {
     }
 }
 
+/// Whether an instruction exchanges a word in memory, with or without a comparison.
+pub(super) fn is_swap(bytes: &[u8]) -> bool {
+    matches!(
+        Decoder::new(64, bytes, DecoderOptions::NONE).decode().mnemonic(),
+        Mnemonic::Xchg | Mnemonic::Cmpxchg
+    )
+}
+
 /// The x86-64 instruction `bytes` at `address`, in Intel's syntax.
 pub fn disassemble(bytes: &[u8], address: u64) -> String {
     let (mut formatter, mut text) = (IntelFormatter::new(), String::new());
