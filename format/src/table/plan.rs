@@ -114,15 +114,24 @@ pub fn write_plan(out: impl Write, trace: &TraceLabel, windows: &[Window]) -> io
 }
 
 /// Reads a plan for `trace`. Its windows come back in the order of the trace.
+///
+/// A units table will do too, and gives the windows that its first configuration ran on `trace`.
 pub fn read_plan(input: impl Read, trace: &TraceLabel) -> Result<Vec<Window>, TableError> {
     let mut sheet = Sheet::new(input, "plan", "trace_id")?;
     let (mut columns, mut windows) = ([0; 7], Vec::new());
+    let (mut run_columns, mut first_run) = (None, None);
     while let Some(line) = sheet.advance()? {
         if line == Line::Header {
-            columns = sheet.columns(PLAN_COLUMNS)?;
+            (columns, run_columns) = (sheet.columns(PLAN_COLUMNS)?, sheet.columns(["config", "run"]).ok());
             continue;
         }
         let (id, length) = (sheet.text(columns[1])?, sheet.count(columns[2])?);
+        if let Some([config, run]) = run_columns {
+            let own = (sheet.text(config)?.to_owned(), sheet.count(run)?);
+            if id != trace.id || *first_run.get_or_insert_with(|| own.clone()) != own {
+                continue;
+            }
+        }
         if (id, length) != (&trace.id, trace.instructions) {
             let found = format!("{id}, of {length} instructions");
             return Err(sheet.fault(format!(
@@ -131,6 +140,9 @@ pub fn read_plan(input: impl Read, trace: &TraceLabel) -> Result<Vec<Window>, Ta
             )));
         }
         windows.push(read_window(&sheet, columns)?);
+    }
+    if run_columns.is_some() && windows.is_empty() {
+        return Err(TableError::Whole(format!("the units table has no row of the trace {}", trace.id)));
     }
     windows.sort_by_key(|window| window.start);
     check_coverage(&windows, trace).map(|()| windows).map_err(TableError::Whole)

@@ -32,11 +32,16 @@ pub enum TableError {
 }
 
 /// A column's name as we write it: lower case, with underscores.
-fn normalise(cell: &[u8]) -> String {
+pub(crate) fn normalise(cell: &[u8]) -> String {
     let name = String::from_utf8_lossy(cell);
     name.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '"')
         .to_lowercase()
         .replace([' ', '-'], "_")
+}
+
+/// The columns that `line` would name if it were a header, for each delimiter.
+pub(crate) fn column_names(line: &str) -> [Vec<String>; DELIMITERS.len()] {
+    DELIMITERS.map(|delimiter| line.as_bytes().split(|&byte| byte == delimiter).map(normalise).collect())
 }
 
 /// Fails on a line past [`MAX_LINE`], before the CSV parser has gathered all of it.
@@ -59,10 +64,10 @@ impl<R: Read> Read for LineLimit<R> {
 }
 
 /// A table, positioned on one row.
-pub(super) struct Sheet<'a> {
+pub(crate) struct Sheet<'a> {
     reader: csv::Reader<Box<dyn Read + 'a>>,
     /// The name that marks a row as a header.
-    key: &'static str,
+    key: String,
     delimiter: u8,
     names: Vec<String>,
     record: ByteRecord,
@@ -70,7 +75,7 @@ pub(super) struct Sheet<'a> {
 
 /// What [`Sheet::advance`] came to.
 #[derive(PartialEq, Eq)]
-pub(super) enum Line {
+pub(crate) enum Line {
     /// A header. Tables joined with `cat` have several, perhaps with different columns.
     Header,
     Row,
@@ -78,7 +83,7 @@ pub(super) enum Line {
 
 impl<'a> Sheet<'a> {
     /// Opens a table of `kind`, whose header has a column `key`.
-    pub(super) fn new(input: impl Read + 'a, kind: &str, key: &'static str) -> Result<Self, TableError> {
+    pub(crate) fn new(input: impl Read + 'a, kind: &str, key: &str) -> Result<Self, TableError> {
         let mut input = text::decode(input)?;
         let mut start = Vec::new();
         let delimiter = loop {
@@ -105,11 +110,11 @@ impl<'a> Sheet<'a> {
             .has_headers(false)
             .flexible(true)
             .from_reader(input);
-        Ok(Self { reader, key, delimiter, names: Vec::new(), record: ByteRecord::new() })
+        Ok(Self { reader, key: key.to_owned(), delimiter, names: Vec::new(), record: ByteRecord::new() })
     }
 
     /// Moves to the next header or row, past titles, comments and empty rows.
-    pub(super) fn advance(&mut self) -> Result<Option<Line>, TableError> {
+    pub(crate) fn advance(&mut self) -> Result<Option<Line>, TableError> {
         while self.reader.read_byte_record(&mut self.record).map_err(|error| self.fault(error.to_string()))? {
             let mut filled = self.record.iter().map(<[u8]>::trim_ascii).filter(|cell| !cell.is_empty());
             let Some(first) = filled.next() else { continue };
@@ -146,12 +151,12 @@ impl<'a> Sheet<'a> {
     }
 
     /// The names of the columns in the latest header.
-    pub(super) fn names(&self) -> &[String] {
+    pub(crate) fn names(&self) -> &[String] {
         &self.names
     }
 
     /// The places of the columns `wanted`.
-    pub(super) fn columns<const N: usize>(&self, wanted: [&str; N]) -> Result<[usize; N], TableError> {
+    pub(crate) fn columns<const N: usize>(&self, wanted: [&str; N]) -> Result<[usize; N], TableError> {
         let mut places = [0; N];
         for (place, wanted) in places.iter_mut().zip(wanted) {
             let found = self.names.iter().position(|name| name == wanted);
@@ -160,8 +165,13 @@ impl<'a> Sheet<'a> {
         Ok(places)
     }
 
-    pub(super) fn fault(&self, cause: String) -> TableError {
-        TableError::Line { line: self.record.position().map_or(1, csv::Position::line), cause }
+    /// The number of the row's line.
+    pub(crate) fn line(&self) -> u64 {
+        self.record.position().map_or(1, csv::Position::line)
+    }
+
+    pub(crate) fn fault(&self, cause: String) -> TableError {
+        TableError::Line { line: self.line(), cause }
     }
 
     fn cell_fault(&self, column: usize, expected: &str) -> TableError {
@@ -169,20 +179,20 @@ impl<'a> Sheet<'a> {
         self.fault(format!("`{}` is {cell:?}, which is not {expected}", self.names[column]))
     }
 
-    pub(super) fn text(&self, column: usize) -> Result<&str, TableError> {
+    pub(crate) fn text(&self, column: usize) -> Result<&str, TableError> {
         let cell = str::from_utf8(&self.record[column]);
         Ok(cell_text(cell.map_err(|_| self.cell_fault(column, "UTF-8; save the table as UTF-8"))?.trim()))
     }
 
     /// The cell as text that is not empty.
-    pub(super) fn identity(&self, column: usize) -> Result<&str, TableError> {
+    pub(crate) fn identity(&self, column: usize) -> Result<&str, TableError> {
         Some(self.text(column)?)
             .filter(|text| !text.is_empty())
             .ok_or_else(|| self.cell_fault(column, "an identity"))
     }
 
     /// The cell as a finite number, if it is one.
-    pub(super) fn try_number(&self, column: usize) -> Option<f64> {
+    pub(crate) fn try_number(&self, column: usize) -> Option<f64> {
         let cell = &self.record[column];
         if (1..=15).contains(&cell.len()) && cell.iter().all(u8::is_ascii_digit) {
             return Some(cell.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')) as f64);
@@ -204,19 +214,19 @@ impl<'a> Sheet<'a> {
     }
 
     /// The cell as a number that is not negative.
-    pub(super) fn amount(&self, column: usize) -> Result<f64, TableError> {
+    pub(crate) fn amount(&self, column: usize) -> Result<f64, TableError> {
         let number = self.try_number(column).filter(|number| (0.0..1e30).contains(number));
         number.ok_or_else(|| self.cell_fault(column, "a number of 0 or more, without thousands separators"))
     }
 
     /// The cell as a number above 0.
-    pub(super) fn positive(&self, column: usize) -> Result<f64, TableError> {
+    pub(crate) fn positive(&self, column: usize) -> Result<f64, TableError> {
         let number = self.try_number(column).filter(|number| (1e-30..1e30).contains(number));
         number.ok_or_else(|| self.cell_fault(column, "a number above 0, without thousands separators"))
     }
 
     /// The cell as a whole number.
-    pub(super) fn count(&self, column: usize) -> Result<u64, TableError> {
+    pub(crate) fn count(&self, column: usize) -> Result<u64, TableError> {
         let number =
             self.try_number(column).filter(|number| (0.0..9e15).contains(number) && number.fract() == 0.0);
         let expected = "a whole number of 0 or more, without thousands separators";

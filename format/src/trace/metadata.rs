@@ -96,6 +96,9 @@ pub struct Ending {
     /// The number of child processes that ran without being recorded.
     #[serde(default)]
     pub unrecorded_children: u64,
+    /// Whether this is only the start of a trace that was damaged.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub salvaged: bool,
 }
 
 /// Dynamic counts. An access that reads and writes counts as a load, a store and a modify.

@@ -11,7 +11,7 @@
 //! | `tally` | counts and identity |
 //! | `reader`, `writer` | a whole trace, in and out |
 //! | `seek` | any place of a file, from many threads at once |
-//! | `verify`, `slice` | checking and cutting |
+//! | `verify`, `slice`, `copy` | checking, cutting, and storing anew |
 //!
 //! ```
 //! use simstrata_format::trace::*;
@@ -31,6 +31,7 @@
 mod batch;
 mod chunk;
 mod code;
+mod copy;
 mod error;
 mod forced;
 mod frame;
@@ -51,6 +52,7 @@ mod writer;
 pub use batch::{Batch, Operand, Step};
 pub use chunk::Extent;
 pub use code::{Block, BlockBuilder, BlockId, CodeTable, Function, FunctionId};
+pub use copy::{copy, salvage};
 pub use error::TraceError;
 pub use forced::{Event, EventKind, Source};
 pub use frame::VERSION;

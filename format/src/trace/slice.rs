@@ -8,6 +8,7 @@ use super::code::{Block, BlockId, CodeTable};
 use super::error::TraceError;
 use super::metadata::Summary;
 use super::reader::Reader;
+use super::seek::Trace;
 use super::writer::Writer;
 
 /// A stretch of one thread.
@@ -43,6 +44,20 @@ impl Selection {
             }
         }
         Ok(())
+    }
+
+    /// As [`slice`], but it seeks, so that many selections can be cut from one trace at once.
+    pub fn cut<W: Write>(&self, trace: &Trace, writer: Writer<W>) -> Result<(W, Summary), SliceError> {
+        self.check(trace.summary())?;
+        let (mut seeker, mut batch, mut copier) =
+            (trace.seeker(self.thread), Batch::default(), Copier::new(writer));
+        seeker.seek(self.range.start, 0);
+        while seeker.read(&mut batch)? && batch.start < self.range.end {
+            if batch.start + batch.instructions > self.range.start {
+                copier.copy(&batch, &self.range, trace.code())?;
+            }
+        }
+        Ok(copier.writer.finish(trace.summary().ending.clone())?)
     }
 
     /// Why the selection holds no instruction of the trace, if it holds none.
@@ -84,6 +99,10 @@ struct Copier<W: Write> {
 }
 
 impl<W: Write> Copier<W> {
+    fn new(writer: Writer<W>) -> Self {
+        Self { writer, ids: Vec::new(), steps: Vec::new(), addresses: Vec::new() }
+    }
+
     fn add(
         &mut self,
         block: Block,
@@ -126,7 +145,7 @@ pub fn slice<W: Write>(
     writer: Writer<W>,
     mut progress: impl FnMut(u64),
 ) -> Result<(W, Summary), SliceError> {
-    let mut copier = Copier { writer, ids: Vec::new(), steps: Vec::new(), addresses: Vec::new() };
+    let mut copier = Copier::new(writer);
     selection.for_each_batch(reader, |batch, code| {
         progress(batch.instructions);
         copier.copy(batch, &selection.range, code).map_err(SliceError::Write)

@@ -312,6 +312,11 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 
+    /// What the trace would hold if it ended here.
+    pub(super) fn summary(&self, ending: Ending) -> Summary {
+        self.tally.summary(ending)
+    }
+
     /// Writes the open chunks, the index, the summary and the end marker.
     pub fn finish(mut self, ending: Ending) -> io::Result<(W, Summary)> {
         for thread in 0..self.open.len() {

@@ -1,24 +1,37 @@
 //! The command-line tools. Only this crate prints or exits.
 //!
-//! Each tool has a module of its name. They share:
+//! Each tool has a module of its name, and `simstrata` has `toolbox`. They share:
 //!
 //! | Module | Job |
 //! |---|---|
 //! | `tool` | messages and exit statuses |
 //! | `options` | flags that mean the same everywhere |
 //! | `input`, `output` | files, pipes, and targets that are never half written |
+//! | `thread` | one thread of a trace, and its name in plans and vectors |
+//! | `extraction` | the flags and steps of both extractors |
 //! | `progress` | the progress bar |
-//! | `report` | results as a table, JSON or CSV |
+//! | `report`, `chart` | results as a table, JSON or CSV, and as SVG |
+//! | `method` | how a table's rows were made |
+//! | `bus_error` | a message when a mapped file is cut short |
 
+mod bbv_extract;
+mod bus_error;
+mod chart;
+mod cluster;
 mod eio_replay;
 mod estimate;
+mod extraction;
 mod input;
+mod method;
 mod ooo_replay;
 mod options;
 mod output;
 mod progress;
+mod rdd_extract;
 mod report;
+mod thread;
 mod tool;
+mod toolbox;
 mod tracegen;
 
 use std::process::ExitCode;
@@ -49,18 +62,20 @@ pub fn estimate() -> ExitCode {
 
 /// The whole of `bbv-extract`.
 pub fn bbv_extract() -> ExitCode {
-    eprintln!("bbv-extract: not built yet");
-    ExitCode::from(2)
+    tool::main(bbv_extract::run)
 }
 
 /// The whole of `rdd-extract`.
 pub fn rdd_extract() -> ExitCode {
-    eprintln!("rdd-extract: not built yet");
-    ExitCode::from(2)
+    tool::main(rdd_extract::run)
 }
 
 /// The whole of `cluster`.
 pub fn cluster() -> ExitCode {
-    eprintln!("cluster: not built yet");
-    ExitCode::from(2)
+    tool::main(cluster::run)
+}
+
+/// The whole of `simstrata`, or of the tool whose name this process has.
+pub fn toolbox() -> ExitCode {
+    toolbox::main()
 }

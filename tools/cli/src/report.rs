@@ -77,7 +77,7 @@ pub(crate) struct Presentation {
     latex: bool,
 
     #[command(flatten)]
-    destination: Destination,
+    pub(crate) destination: Destination,
 }
 
 fn record_cell(value: &Value) -> String {
@@ -130,6 +130,10 @@ fn latex_text(text: &str) -> String {
 }
 
 impl Report {
+    pub(crate) fn new(headings: impl IntoIterator<Item = impl Into<String>>, text_columns: usize) -> Self {
+        Self { table: vec![headings.into_iter().map(Into::into).collect()], text_columns, ..Self::default() }
+    }
+
     /// Leaves the column `heading` out of the table if all its cells are `dull`.
     pub(crate) fn drop_column_if(&mut self, heading: &str, dull: impl Fn(&str) -> bool) {
         let Some(column) = self.table[0].iter().position(|found| found == heading) else { return };
@@ -144,7 +148,7 @@ impl Report {
         (0..self.table[0].len()).map(|column| if column < self.text_columns { left } else { right }).collect()
     }
 
-    fn write_markdown(&self, out: &mut impl Write) -> io::Result<()> {
+    pub(crate) fn write_markdown(&self, out: &mut impl Write) -> io::Result<()> {
         for (number, row) in self.table.iter().enumerate() {
             writeln!(
                 out,
@@ -158,7 +162,7 @@ impl Report {
         self.remarks.iter().try_for_each(|remark| writeln!(out, "\n{}", markdown_text(remark)))
     }
 
-    fn write_latex(&self, out: &mut impl Write) -> io::Result<()> {
+    pub(crate) fn write_latex(&self, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "\\begin{{tabular}}{{{}}}\n\\toprule", self.alignments("l", "r").concat())?;
         for (number, row) in self.table.iter().enumerate() {
             writeln!(
@@ -184,6 +188,11 @@ impl Report {
 }
 
 impl Presentation {
+    /// Whether a form of table is asked for.
+    pub(crate) fn has_form(&self) -> bool {
+        self.json || self.csv || self.markdown || self.latex
+    }
+
     pub(crate) fn show(&self, report: &Report) -> anyhow::Result<()> {
         let mut out = self.destination.text()?;
         if self.json {

@@ -25,6 +25,13 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+/// `word` as a shell would take it literally.
+pub(crate) fn shell_word(word: &str) -> String {
+    let is_plain =
+        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,+@%".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
 /// Writes a line to standard error, under the tool's name.
 pub(crate) fn say(message: impl Display) {
     let line =
@@ -36,6 +43,7 @@ pub(crate) fn say(message: impl Display) {
 /// Parses the command line, runs the tool, and turns its result into an exit status.
 pub(crate) fn main<A: clap::Parser>(run: fn(A) -> anyhow::Result<Verdict>) -> ExitCode {
     NAME.get_or_init(|| A::command().get_name().to_owned());
+    crate::bus_error::explain_from_now_on();
     match run(A::parse()) {
         Ok(Verdict::Success) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::from(1),

@@ -1,11 +1,11 @@
 //! Lloyd's k-means from a k-means++ start (Arthur and Vassilvitskii, 2007).
 //!
-//! It uses only additions, multiplications and divisions in a fixed order, so every host agrees.
+//! It uses only additions, multiplications and divisions in a fixed order, so every host agrees. The strata of
+//! `ooo-replay --sample` rest on its exact results, which is why `cluster` has a faster k-means of its own.
 
 use std::array;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use crate::random::Random;
 
 const MAX_ROUNDS: usize = 25;
 
@@ -29,10 +29,10 @@ pub fn nearest<const N: usize>(centres: &[[f32; N]], point: &[f32; N]) -> usize 
 
 /// Draws each centre with a chance in proportion to its weight and its squared distance from those so far.
 fn start<const N: usize>(points: &[[f32; N]], weights: &[f64], k: usize, seed: u64) -> Vec<[f32; N]> {
-    let (mut random, mut centres) = (Xoshiro256PlusPlus::seed_from_u64(seed), Vec::new());
+    let (mut random, mut centres) = (Random::new(seed), Vec::new());
     let mut chances = weights.to_vec();
     while centres.len() < k {
-        let mut left = chances.iter().sum::<f64>() * ((random.next_u64() >> 11) as f64 / (1u64 << 53) as f64);
+        let mut left = chances.iter().sum::<f64>() * random.share();
         let is_drawn = |chance: &f64| {
             left -= chance;
             left < 0.0

@@ -40,7 +40,7 @@ impl Source for Seeker<'_> {
     }
 }
 
-struct Thread<'a>(&'a mut Reader, u32);
+pub(crate) struct Thread<'a>(pub(crate) &'a mut Reader, pub(crate) u32);
 
 impl Source for Thread<'_> {
     fn read(&mut self, batch: &mut Batch) -> Result<bool, TraceError> {

@@ -6,18 +6,25 @@
 //! - `segment`: the shortest segment for a cold start.
 //! - `runs`: repeated runs, the wrong conclusion ratio, t-tests, and the runs that an answer needs.
 //! - `anova`: whether groups of runs differ by more than the runs do.
+//! - `suite`: the mean of several programs, with the error within them kept apart from their spread.
+//! - `bootstrap`: that mean's distribution by resampling, its interval, and how near to normal it is.
+//! - `signed_rank`: Wilcoxon's exact test of paired values.
 //! - `variance`: independent errors, added up.
 //! - `quantile`: the quantiles that turn a standard error into an interval.
 
 mod anova;
+mod bootstrap;
 mod quantile;
 mod ratio;
 mod runs;
 mod segment;
 mod series;
+mod signed_rank;
+mod suite;
 mod variance;
 
 pub use anova::{Anova, anova};
+pub use bootstrap::{Bootstrap, normal_scores};
 pub use ratio::{Doubt, Interval, Observation, Ratio, ratio_estimate};
 pub use runs::{
     Moments, TTest, runs_for_error, runs_for_interval, runs_for_significance, student_test, welch_test,
@@ -25,4 +32,6 @@ pub use runs::{
 };
 pub use segment::minimum_segment_size;
 pub use series::{autocorrelation, grouped_variation, unit_size_factor};
+pub use signed_rank::{SignedRank, Zeros, signed_rank_test};
+pub use suite::{Mean, Score, SuiteMean, suite_mean};
 pub use variance::Variance;

@@ -12,7 +12,17 @@ pub(crate) fn normal_quantile(confidence: f64) -> f64 {
     Normal::standard().inverse_cdf(0.5 + confidence / 2.0)
 }
 
-/// The same for Student's t with `degrees` degrees of freedom.
+/// The z below which a standard normal lies with probability `p`.
+pub(crate) fn probit(p: f64) -> f64 {
+    Normal::standard().inverse_cdf(p)
+}
+
+/// The chance that a standard normal lies below `z`.
+pub(crate) fn normal_below(z: f64) -> f64 {
+    Normal::standard().cdf(z)
+}
+
+/// As [`normal_quantile`], for Student's t with `degrees` degrees of freedom.
 pub(crate) fn student_quantile(confidence: f64, degrees: f64) -> f64 {
     match StudentsT::new(0.0, 1.0, degrees) {
         Ok(student) if degrees <= MANY_DEGREES => student.inverse_cdf(0.5 + confidence / 2.0),

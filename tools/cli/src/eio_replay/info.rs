@@ -10,6 +10,7 @@ use simstrata_format::trace::{Header, Outcome, Summary, VERSION};
 use crate::input::Input;
 use crate::output::{Destination, Output};
 use crate::report::{grouped, write_table};
+use crate::tool::shell_word;
 
 #[derive(Args)]
 pub(crate) struct Info {
@@ -56,6 +57,7 @@ fn write_json(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
         "exit_status": if let Some(Outcome::Exit(status)) = outcome { Some(status) } else { None },
         "signal": if let Some(Outcome::Signal(signal)) = outcome { Some(signal) } else { None },
         "stopped_at_limit": outcome == Some(Outcome::Limit),
+        "salvaged": summary.ending.salvaged,
         "unrecorded_children": summary.ending.unrecorded_children,
         "skipped": header.skipped,
         "isa": header.isa,
@@ -69,21 +71,17 @@ fn write_json(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
     Ok(writeln!(out)?)
 }
 
-/// `word` as a shell would take it literally.
-fn quoted(word: &str) -> String {
-    let is_plain =
-        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,+@%".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-}
-
 fn write_text(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) -> anyhow::Result<()> {
     let (counts, mut rows) = (summary.counts(), Vec::new());
     let mut add = |name: &str, value: String| rows.push(vec![name.to_owned(), value]);
     add("name", header.name.clone());
     add("id", summary.id.clone());
     if let Some(outcome) = summary.ending.outcome {
-        add("command", header.command.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "));
+        add("command", header.command.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" "));
         add("outcome", outcome.to_string());
+    }
+    if summary.ending.salvaged {
+        add("salvaged", "this is the start of a damaged trace".into());
     }
     if summary.ending.unrecorded_children > 0 {
         add("children", format!("{}, not recorded", summary.ending.unrecorded_children));

@@ -1,9 +1,11 @@
-//! `eio-replay`: inspects, checks, cuts and exports traces.
+//! `eio-replay`: inspects, checks, cuts, exports and archives traces.
 
 mod dump;
 mod events;
 mod export;
 mod info;
+mod recompress;
+mod salvage;
 mod slice;
 
 use std::io::Write;
@@ -21,7 +23,7 @@ use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::tool::{Verdict, printable, say};
 
-/// Inspect, check, cut and export traces
+/// Inspect, check, cut, export and archive traces
 #[derive(Parser)]
 #[command(name = "eio-replay", version)]
 pub(crate) enum Command {
@@ -35,6 +37,10 @@ pub(crate) enum Command {
     Slice(slice::Slice),
     /// Write one thread, a stretch of it or a plan's windows as a ChampSim or a text trace
     Export(export::Export),
+    /// Store traces anew, at a high level and with the same identity
+    Recompress(recompress::Recompress),
+    /// Keep what precedes the damage in a cut-off or damaged trace
+    Salvage(salvage::Salvage),
 }
 
 #[derive(Args)]
@@ -79,19 +85,23 @@ pub(crate) struct Dump {
     events: bool,
 }
 
+/// Names the input in an error that is about it. An error in writing names the output already.
+fn blame(input: &Input, error: SliceError) -> anyhow::Error {
+    match error {
+        SliceError::Write(error) => error.into(),
+        error => anyhow!(error).context(input.clone()),
+    }
+}
+
 impl Stretch {
+    fn blame(&self, error: SliceError) -> anyhow::Error {
+        blame(&self.trace, error)
+    }
+
     fn selection(&self) -> Selection {
         Selection {
             thread: self.thread.unwrap_or(0),
             range: self.skip..self.skip.saturating_add(self.limit.unwrap_or(u64::MAX)),
-        }
-    }
-
-    /// Names the input in an error that is about it. An error in writing names the output already.
-    fn blame(&self, error: SliceError) -> anyhow::Error {
-        match error {
-            SliceError::Write(error) => error.into(),
-            error => anyhow!(error).context(self.trace.clone()),
         }
     }
 
@@ -128,6 +138,8 @@ pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
         Command::Dump(Dump { stretch, .. }) => dump::run(&stretch)?,
         Command::Slice(args) => slice::run(&args)?,
         Command::Export(args) => export::run(&args)?,
+        Command::Recompress(args) => recompress::run(&args)?,
+        Command::Salvage(args) => salvage::run(&args)?,
     }
     Ok(Verdict::Success)
 }

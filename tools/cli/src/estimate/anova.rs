@@ -56,8 +56,7 @@ pub(super) fn report(cases: &[Case], factor: Factor, level: f64) -> anyhow::Resu
         Factor::Config => (by_trace(cases).iter().map(|cases| of_configs(cases)).collect(), "configurations"),
     };
     let headings = ["trace", "config", groups_name, "runs", "variation between", "within", "F", "p"];
-    let mut report =
-        Report { table: vec![headings.map(String::from).to_vec()], text_columns: 2, ..Report::default() };
+    let mut report = Report::new(headings, 2);
     for (case, groups) in analyses? {
         let result = anova(&groups).with_context(|| lone_run(case))?;
         ensure!(result.mean > 0.0, "{} took no time", case.name());

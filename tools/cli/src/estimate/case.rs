@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use anyhow::{Context, ensure};
-use simstrata_format::results::Spread;
+use simstrata_format::results::{Spread, Tool};
 use simstrata_format::table::{Series, Window};
 
 /// The clock of a table without that column: the machines' default.
@@ -17,8 +17,12 @@ pub(super) const SECONDS: &str = "seconds";
 
 /// What is known of results that are not `ooo-replay`'s. Each of their runs is one row.
 pub(super) struct Foreign {
-    /// The simulation points that each row combines, or 1.
-    pub(super) points: usize,
+    pub(super) tool: Tool,
+    /// The first of its files.
+    pub(super) file: String,
+    /// The names of the simulation points that each row combines, in order, and what is wrong with those.
+    pub(super) points: Vec<String>,
+    pub(super) warning: Option<String>,
     /// Whether the rows are for one instruction, as a CPI is, and not totals.
     pub(super) is_per_instruction: bool,
     /// How the times varied, where the one row is a mean of runs.
@@ -29,7 +33,7 @@ pub(super) struct Case {
     /// The rows of one run after another. Another tool's may lack cycles.
     pub(super) rows: Series,
     pub(super) runs: Vec<Range<usize>>,
-    pub(super) foreign: Option<Foreign>,
+    pub(super) foreign: Option<Box<Foreign>>,
 }
 
 /// What designs are compared by: the time of each row, or that for each of its transactions.
@@ -82,13 +86,18 @@ impl Case {
 
     /// The windows or simulation points of a run.
     pub(super) fn units(&self) -> usize {
-        self.foreign.as_ref().map_or(self.windows().len(), |foreign| foreign.points)
+        self.foreign.as_ref().map_or(self.windows().len(), |foreign| foreign.points.len().max(1))
     }
 
     /// The share of the trace that a run measured.
     pub(super) fn fraction(&self) -> f64 {
         self.windows().iter().map(|window| window.instructions).sum::<u64>() as f64
             / self.rows.trace.instructions as f64
+    }
+
+    /// The simulation points that another tool's result combines.
+    pub(super) fn points(&self) -> &[String] {
+        self.foreign.as_ref().map_or(&[], |foreign| &foreign.points)
     }
 
     /// Whether every instruction of the trace was measured.
@@ -103,7 +112,11 @@ impl Case {
 
     /// Whether timing decided among threads, so that another run would differ.
     pub(super) fn is_threaded(&self) -> bool {
-        self.rows.counter("threads").is_some_and(|threads| threads.iter().any(|&threads| threads > 1.0))
+        self.has_starting_points()
+            && self
+                .rows
+                .counter("threads")
+                .is_some_and(|threads| threads.iter().any(|&threads| threads > 1.0))
     }
 
     pub(super) fn clock_mhz(&self) -> Option<f64> {
@@ -117,6 +130,10 @@ impl Case {
     pub(super) fn instructions(&self) -> Option<Cow<'_, [f64]>> {
         let planned = || self.rows.windows.iter().map(|window| window.instructions as f64).collect();
         self.rows.counter(COMMITTED).map(Cow::Borrowed).or_else(|| self.foreign.is_none().then(planned))
+    }
+
+    pub(super) fn has_cpi(&self) -> bool {
+        self.cycles().is_some() && (self.foreign.is_none() || self.rows.counter(COMMITTED).is_some())
     }
 
     /// The time of each row, in the unit that its tool prints. Without a clock, that is cycles.

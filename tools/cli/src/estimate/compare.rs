@@ -15,7 +15,7 @@ use crate::options::relative_error;
 use crate::report::{Report, grouped};
 
 /// With more designs than this, all pairs are too many to read.
-const MAX_DESIGNS: usize = 64;
+pub(super) const MAX_DESIGNS: usize = 64;
 
 #[derive(Args)]
 pub(crate) struct Significance {
@@ -28,10 +28,15 @@ fn significance(text: &str) -> Result<f64, String> {
     Some(relative_error(text)?).filter(|&level| level < 0.5).ok_or("it must be below 50%".into())
 }
 
+/// The significance that goes with the confidence.
+pub(super) fn level_of(common: &Common) -> f64 {
+    // Rounding keeps 1 − 0.95 from printing as 0.050000000000000044.
+    ((1.0 - common.confidence) * 1e12).round() / 1e12
+}
+
 impl Significance {
     pub(super) fn level(&self, common: &Common) -> f64 {
-        // Rounding keeps 1 − 0.95 from printing as 0.050000000000000044.
-        self.significance.unwrap_or(((1.0 - common.confidence) * 1e12).round() / 1e12)
+        self.significance.unwrap_or(level_of(common))
     }
 }
 
@@ -99,8 +104,7 @@ pub(super) fn report(cases: &[Case], baseline: Option<&str>, level: f64) -> anyh
         "runs needed",
         "Welch's p",
     ];
-    let mut report =
-        Report { table: vec![headings.map(String::from).to_vec()], text_columns: 3, ..Report::default() };
+    let mut report = Report::new(headings, 3);
     for (base, other) in chosen_pairs(cases, baseline)? {
         // This refuses what cannot be compared, as different windows or units.
         Quantity::speedup(&Timing::of(base)?, &Timing::of(other)?)?;

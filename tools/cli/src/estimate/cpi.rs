@@ -10,18 +10,23 @@ use super::result::{Estimate, cell};
 use crate::report::Report;
 
 const STACK_PREFIX: &str = "stack_";
+/// Only a replay on several cores has this part.
+const IDLE: &str = "stack_idle";
 
 /// The column of each part of the CPI stack, and the part's name.
 pub(super) fn stack_parts() -> impl Iterator<Item = (&'static str, &'static str)> {
-    Counters::COLUMNS.iter().filter_map(|&(column, _)| Some((column, column.strip_prefix(STACK_PREFIX)?)))
+    let columns = Counters::COLUMNS.iter().map(|column| column.0).chain([IDLE]);
+    columns.filter_map(|column| Some((column, column.strip_prefix(STACK_PREFIX)?)))
 }
 
 /// The CPI of each of the [`stack_parts`] that the case has.
 pub(super) fn stack(case: &Case) -> Vec<Option<f64>> {
     let instructions = case.instructions().map(|all| mean(&case.totals(&all))).filter(|&total| total > 0.0);
-    stack_parts()
-        .map(|(column, _)| Some(mean(&case.totals(case.rows.counter(column)?)) / instructions?))
-        .collect()
+    let part = |(column, _)| match case.rows.counter(column) {
+        Some(cycles) => Some(mean(&case.totals(cycles)) / instructions?),
+        None => case.rows.counter("stack_base").filter(|_| column == IDLE).map(|_| 0.0),
+    };
+    stack_parts().map(part).collect()
 }
 
 pub(super) fn report(cases: &[Case], args: &Common) -> anyhow::Result<Report> {
@@ -33,7 +38,7 @@ pub(super) fn report(cases: &[Case], args: &Common) -> anyhow::Result<Report> {
     } else {
         vec!["IPC".to_owned()]
     });
-    let mut report = Report { table: vec![headings], text_columns: 2, ..Report::default() };
+    let mut report = Report::new(headings, 2);
     for case in cases {
         let (estimate, parts) = (Estimate::new(case, Quantity::cpi(case)?, args), stack(case));
         let ipc = Some(1.0 / estimate.quantity.value).filter(|ipc| ipc.is_finite());
@@ -49,6 +54,9 @@ pub(super) fn report(cases: &[Case], args: &Common) -> anyhow::Result<Report> {
             cells.push(cell(ipc, |ipc| format!("{ipc:.4}")));
         }
         report.table.push(cells);
+    }
+    if cases.iter().all(|case| case.rows.counter(IDLE).is_none()) {
+        report.drop_column_if("idle", |_| true);
     }
     Ok(report)
 }

@@ -1,25 +1,37 @@
-//! `estimate`: turns units tables into results with intervals.
+//! `estimate`: turns units tables and other tools' results into answers with intervals.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `tables` | reads the inputs into cases |
+//! | `input`, `pattern` | read the files into cases, and take names apart |
 //! | `case`, `pairs` | all runs of a configuration on a trace, and which is whose baseline |
 //! | `quantity`, `result` | a ratio with its errors, and how it is shown |
 //! | `ranking`, `verdict` | the order of designs, and speedups in words |
+//! | `programs`, `resampling` | a suite's scores, and their bootstrap |
+//! | `callgrind` | costs by function, for KCachegrind |
+//! | `page` | `estimate report` |
 //! | the others | a subcommand each |
 
 mod anova;
+mod callgrind;
 mod case;
 mod compare;
 mod cpi;
+mod functions;
+mod input;
+mod list;
+mod page;
 mod pairs;
+mod pattern;
+mod programs;
 mod quantity;
 mod ranking;
 mod rate;
+mod resampling;
 mod result;
 mod sample_size;
+mod similar;
 mod speedup;
-mod tables;
+mod suite;
 mod unit_size;
 mod variability;
 mod verdict;
@@ -37,10 +49,11 @@ use crate::report::{Presentation, Report};
 use crate::tool::{Verdict, say};
 use case::Case;
 use compare::Significance;
+use input::{Needs, Reading};
 use speedup::{Baseline, Speedup};
 use variability::Precision;
 
-/// Turn units tables into results, each with an interval
+/// Turn the results of ooo-replay, gem5, ChampSim, SimpleScalar, Sniper, perf or hyperfine into answers with intervals
 #[derive(Parser)]
 #[command(name = "estimate", version)]
 pub(crate) enum Command {
@@ -62,6 +75,16 @@ pub(crate) enum Command {
     Compare(Job<Both<Baseline, Significance>>),
     /// Whether the starting points differ by more than the runs from each do
     Anova(Job<Both<anova::Groups, Significance>>),
+    /// The mean over many programs, with intervals for them and for others of their kind
+    Suite(Job<suite::Suite>),
+    /// Whether reduced inputs or shortened traces give the results of the full ones
+    Similar(Job<similar::Similar>),
+    /// Cycles, misses and mispredictions by function, or how two configurations differ in them
+    Functions(functions::Functions),
+    /// What the files hold, before any statistics
+    List(Job<Plain>),
+    /// One HTML page with the verdict, charts and tables; or any of those alone
+    Report(Job<page::Page>),
 }
 
 /// The flags of a subcommand that prints a table.
@@ -91,8 +114,8 @@ pub(crate) struct Both<First: Args, Second: Args> {
 
 #[derive(Args)]
 pub(crate) struct Common {
-    /// Units tables from ooo-replay
-    #[arg(default_value = "-", value_name = "UNITS")]
+    /// Units tables from ooo-replay, or other tools' results
+    #[arg(default_value = "-", value_name = "FILE")]
     tables: Vec<Input>,
 
     /// How often the interval should hold the truth
@@ -102,6 +125,9 @@ pub(crate) struct Common {
     /// Give the textbook's interval, which makes no allowance for slow units that the sample has missed
     #[arg(long)]
     textbook: bool,
+
+    #[command(flatten)]
+    reading: Reading,
 
     #[arg(skip)]
     warnings: RefCell<BTreeSet<String>>,
@@ -123,10 +149,22 @@ impl Common {
 
 impl<Own: Args> Job<Own> {
     fn run(&self, report: impl Fn(&[Case], &Own, &Common) -> anyhow::Result<Report>) -> anyhow::Result<()> {
-        let cases = tables::read(&self.common.tables)?;
-        let report =
-            report(&cases, &self.own, &self.common).with_context(|| tables::names(&self.common.tables))?;
-        self.presentation.show(&report)
+        self.run_on(Needs::default(), report)
+    }
+
+    /// For what takes all results together, where a warm-up must not slip in.
+    fn pool(&self, report: impl Fn(&[Case], &Own, &Common) -> anyhow::Result<Report>) -> anyhow::Result<()> {
+        self.run_on(Needs::pooled(), report)
+    }
+
+    fn run_on(
+        &self,
+        needs: Needs,
+        report: impl Fn(&[Case], &Own, &Common) -> anyhow::Result<Report>,
+    ) -> anyhow::Result<()> {
+        let Self { own, common, presentation } = self;
+        let cases = input::read_cases(&common.tables, &needs, common)?;
+        presentation.show(&report(&cases, own, common).with_context(|| input::names(&common.tables))?)
     }
 }
 
@@ -136,19 +174,26 @@ pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
         Command::Speedup(job) => {
             job.run(|cases, own, common| Ok(own.report(&own.contests(cases, common)?, common)))
         }
-        Command::Rate(job) => job.run(rate::report),
+        Command::Rate(job) => {
+            job.run_on(Needs { counters: job.own.counters(), ..Needs::default() }, rate::report)
+        }
         Command::SampleSize(job) => job.run(|cases, own, common| {
             sample_size::report(cases, own.first.error, own.second.baseline.as_deref(), common)
         }),
         Command::Autocorr(job) => job.run(|cases, own, _| unit_size::autocorrelations(cases, own)),
         Command::UnitSize(job) => job.run(|cases, own, _| unit_size::report(cases, own)),
-        Command::Variability(job) => job.run(variability::report),
-        Command::Compare(job) => job.run(|cases, own, common| {
+        Command::Variability(job) => job.pool(variability::report),
+        Command::Compare(job) => job.pool(|cases, own, common| {
             compare::report(cases, own.first.baseline.as_deref(), own.second.level(common))
         }),
         Command::Anova(job) => {
-            job.run(|cases, own, common| anova::report(cases, own.first.by, own.second.level(common)))
+            job.pool(|cases, own, common| anova::report(cases, own.first.by, own.second.level(common)))
         }
+        Command::Suite(job) => job.pool(suite::report),
+        Command::Similar(job) => job.presentation.show(&job.own.report(&job.common)?),
+        Command::Functions(functions) => functions.run(),
+        Command::List(job) => job.run(|cases, _, _| Ok(list::report(cases))),
+        Command::Report(job) => job.own.run(&job.common, &job.presentation),
     }?;
     Ok(Verdict::Success)
 }

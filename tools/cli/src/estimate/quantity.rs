@@ -16,6 +16,10 @@ const IDENTICAL_RUNS: &str =
     "all runs are the same, so they show nothing of the variability; give ooo-replay --perturb 4";
 const ONE_START: &str =
     "the interval is for the measured stretch alone, since one starting point shows nothing of the rest";
+const ONE_POINT: &str =
+    "there is no interval, since each cluster has only one point and so shows no variance";
+const RUNS_OF_POINTS: &str =
+    "the interval is for the simulation points alone, since they show nothing of the rest";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Standing {
@@ -92,6 +96,11 @@ impl Quantity {
                 quantity.warning = ratio.doubt().map(explain);
             }
         }
+        if !case.points().is_empty() {
+            let fault = cases.iter().find_map(|case| case.foreign.as_ref()?.warning.clone());
+            quantity.warning =
+                fault.or(Some(if between_runs.is_some() { RUNS_OF_POINTS } else { ONE_POINT }.into()));
+        }
         let is_lone = cases.iter().any(|case| case.is_threaded() && case.runs.len() == 1);
         if is_lone {
             quantity.warning = Some(ONE_THREADED_RUN.into());
@@ -142,6 +151,11 @@ impl Quantity {
             names(),
             base.unit,
             other.unit
+        );
+        ensure!(
+            base.case.points() == other.case.points(),
+            "{} ran different simulation points of `{trace}`, so they cannot be compared",
+            names()
         );
         for timing in [other, base] {
             ensure!(timing.total > 0.0, "`{}` took no cycles on `{trace}`", timing.case.config());

@@ -22,6 +22,12 @@ pub(crate) struct Rate {
     per: Option<String>,
 }
 
+impl Rate {
+    pub(super) fn counters(&self) -> Vec<String> {
+        [&self.counter].into_iter().chain(&self.per).cloned().collect()
+    }
+}
+
 fn column<'a>(case: &'a Case, name: &str) -> anyhow::Result<Cow<'a, [f64]>> {
     let counters = case.rows.counters.iter().map(|(name, _)| name.as_str());
     let known = || case.cycles().map(|_| "cycles").into_iter().chain(counters).collect::<Vec<_>>().join(", ");
@@ -44,7 +50,7 @@ pub(super) fn report(
         .map(String::from)
         .into_iter()
         .chain(Estimate::headings(&format!("{counter} / {unit}"), common.confidence));
-    let mut report = Report { table: vec![headings.collect()], text_columns: 2, ..Report::default() };
+    let mut report = Report::new(headings, 2);
     for case in cases {
         let below = match per {
             Some(per) => column(case, per)?,

@@ -25,6 +25,10 @@ pub(super) fn significant(number: f64) -> String {
     }
 }
 
+pub(super) fn range((low, high): (f64, f64)) -> String {
+    format!("{low:.4} to {high:.4}")
+}
+
 pub(super) fn probability(p: f64) -> String {
     if p > 0.0 && p < 1e-4 { format!("{p:.1e}") } else { format!("{p:.4}") }
 }
@@ -54,10 +58,14 @@ impl<'a> Estimate<'a> {
     pub(super) fn at(confidence: f64, case: &'a Case, quantity: Quantity, args: &Common) -> Self {
         let half_width = quantity.half_width(confidence, args.interval());
         let interval = half_width.map(|half| ((quantity.value - half).max(0.0), quantity.value + half));
+        Self::warn(case, &quantity, args);
+        Self { case, quantity, interval, confidence }
+    }
+
+    pub(super) fn warn(case: &Case, quantity: &Quantity, args: &Common) {
         if let Some(warning) = &quantity.warning {
             args.warn(format!("{}: {warning}", case.name()));
         }
-        Self { case, quantity, interval, confidence }
     }
 
     /// The keys that every result has, with those of `more`.
@@ -90,7 +98,7 @@ impl<'a> Estimate<'a> {
         let interval = match (self.quantity.standing, self.interval) {
             (Standing::Segmented, _) => "not sampled".to_owned(),
             (Standing::Exact, _) => "exact".to_owned(),
-            (_, Some((low, high))) => format!("{low:.4} to {high:.4}"),
+            (_, Some(interval)) => range(interval),
             (_, None) => "none".to_owned(),
         };
         let units = match (self.case.units(), self.case.runs.len()) {

@@ -15,8 +15,8 @@ pub(super) fn report(
     baseline: Option<&str>,
     common: &Common,
 ) -> anyhow::Result<Report> {
-    let headings = ["trace", "config", "of", "windows needed", "windows now"].map(String::from).to_vec();
-    let mut report = Report { table: vec![headings], text_columns: 3, ..Report::default() };
+    let headings = ["trace", "config", "of", "windows needed", "windows now"];
+    let mut report = Report::new(headings, 3);
     let size = |case: &Case, quantity: Quantity| {
         let size =
             quantity.ratio.and_then(|ratio| ratio.sample_size(error, common.confidence, common.interval()));

@@ -75,7 +75,7 @@ fn relative_variance(quantity: &Quantity) -> Option<f64> {
 }
 
 /// Another tool's two runs may have done different work, which a ratio of times does not show.
-fn check_work(base: &Case, other: &Case, common: &Common) {
+pub(super) fn check_work(base: &Case, other: &Case, common: &Common) {
     let work = |case: &Case| Some(mean(&case.instructions().filter(|_| case.foreign.is_some())?));
     if let Some(ratio) = work(other).zip(work(base)).map(|(own, base)| own / base)
         && (ratio - 1.0).abs() > SAME_WORK
@@ -120,6 +120,11 @@ fn contest<'a>(
 }
 
 impl Speedup {
+    /// The confidence of each of so many intervals.
+    pub(super) fn confidence(&self, tests: usize, common: &Common) -> f64 {
+        if self.bonferroni { 1.0 - (1.0 - common.confidence) / tests as f64 } else { common.confidence }
+    }
+
     /// A contest for each trace.
     pub(super) fn contests<'a>(
         &self,
@@ -130,8 +135,7 @@ impl Speedup {
             base.rows.trace.id.as_str()
         });
         let tests: usize = traces.iter().map(|others| others.len() * (others.len() + 1) / 2).sum();
-        let confidence =
-            if self.bonferroni { 1.0 - (1.0 - common.confidence) / tests as f64 } else { common.confidence };
+        let confidence = self.confidence(tests, common);
         traces.iter().map(|pairs| contest(pairs, confidence, common)).collect()
     }
 

@@ -58,8 +58,7 @@ fn round_numbers() -> impl Iterator<Item = usize> {
 pub(super) fn autocorrelations(cases: &[Case], Autocorr { lags }: &Autocorr) -> anyhow::Result<Report> {
     let headings =
         ["trace", "config", "lag j", "correlation", "factor B", "error of j × longer", "of j × more"];
-    let mut report =
-        Report { table: vec![headings.map(String::from).to_vec()], text_columns: 2, ..Report::default() };
+    let mut report = Report::new(headings, 2);
     for case in cases {
         let (values, unit) = time_series(case)?;
         let lags = (*lags as usize).min(values.len() - 1);
@@ -87,8 +86,8 @@ pub(super) fn autocorrelations(cases: &[Case], Autocorr { lags }: &Autocorr) -> 
 }
 
 pub(super) fn report(cases: &[Case], UnitSize { budget, overhead }: &UnitSize) -> anyhow::Result<Report> {
-    let headings = ["trace", "config", "unit", "windows", "standard error"].map(String::from).to_vec();
-    let mut report = Report { table: vec![headings], text_columns: 2, ..Report::default() };
+    let headings = ["trace", "config", "unit", "windows", "standard error"];
+    let mut report = Report::new(headings, 2);
     for case in cases {
         let (values, unit) = time_series(case)?;
         // Each choice is a unit, the windows that the budget buys, and the relative standard error of their mean.

@@ -19,6 +19,10 @@ pub(crate) struct Precision {
     pub(super) error: f64,
 }
 
+impl Precision {
+    pub(super) const USUAL: Self = Self { error: 0.02 };
+}
+
 /// The remedy for a case with one run.
 pub(super) fn lone_run(case: &Case) -> String {
     let remedy = match &case.foreign {
@@ -80,8 +84,7 @@ pub(super) fn report(
         &needed,
         "with t",
     ];
-    let mut report =
-        Report { table: vec![headings.map(String::from).to_vec()], text_columns: 3, ..Report::default() };
+    let mut report = Report::new(headings, 3);
     for case in cases {
         let measure = case.measure()?;
         for rows in case.starting_points() {

@@ -1,10 +1,109 @@
 //! `tracegen import`.
 
-use clap::Args;
+use std::path::Path;
+
+use anyhow::anyhow;
+use clap::{Args, ValueEnum};
+use simstrata_format::quantity::parse_count;
+use simstrata_tracegen::Compression;
+use simstrata_tracegen::import::{Form, ImportError, Request, import};
+
+use crate::input::Input;
+use crate::options::{Storage, positive_count};
+use crate::output::Destination;
+use crate::progress::instruction_bar;
+use crate::report::grouped;
+use crate::tool::say;
+
+/// Endings of file names that say nothing about the program.
+const ENDINGS: [&str; 8] = ["champsimtrace", "champsim", "cloudsuite", "trace", "txt", "tar", "tgz", "txz"];
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Source {
+    /// ChampSim's records of 64 bytes
+    Champsim,
+    /// ChampSim's records of 96 bytes, which it reads with --cloudsuite
+    Cloudsuite,
+    /// CBP 2025's or CVP-1's, whichever the content shows
+    Cbp,
+    /// CVP-1's
+    Cvp,
+    /// A line for each instruction, such as `0x401000 int-alu src=a,b dst=a`
+    Text,
+}
 
 #[derive(Args)]
-pub(crate) struct Import {}
+pub(crate) struct Import {
+    /// The trace, perhaps packed with xz, gzip, bzip2, zstd or tar
+    #[arg(default_value = "-")]
+    file: Input,
 
-pub(super) fn run(_: &Import) -> anyhow::Result<()> {
-    anyhow::bail!("import is not built yet")
+    /// Its form [default: what the content shows]
+    #[arg(long, value_name = "FORM")]
+    from: Option<Source>,
+
+    /// Leave out the first N instructions
+    #[arg(long, value_name = "N", default_value = "0", value_parser = parse_count)]
+    skip: u64,
+
+    /// Take at most N instructions, and read no further
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    limit: Option<u64>,
+
+    /// The name that results carry [default: the file's]
+    #[arg(long)]
+    name: Option<String>,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    #[command(flatten)]
+    storage: Storage,
+}
+
+/// The name of a file, without the endings that say what form it has.
+fn program_name(path: Option<&Path>) -> String {
+    let file = path.filter(|path| !path.starts_with("/dev")).and_then(Path::file_name);
+    let file = file.map_or("imported".into(), |name| name.to_string_lossy());
+    let mut name = file.as_ref();
+    while let Some((stem, ending)) = name.rsplit_once('.')
+        && !stem.is_empty()
+        && (ENDINGS.contains(&ending) || Compression::of_extension(ending).is_some())
+    {
+        name = stem;
+    }
+    name.to_owned()
+}
+
+pub(super) fn run(args: &Import) -> anyhow::Result<()> {
+    let mut request = Request::default();
+    request.name = args.name.clone().unwrap_or_else(|| program_name(args.file.path()));
+    (request.skip, request.limit) = (args.skip, args.limit);
+    request.form = args.from.map(|source| match source {
+        Source::Champsim => Form::ChampSim,
+        Source::Cloudsuite => Form::CloudSuite,
+        Source::Cbp => Form::Cbp,
+        Source::Cvp => Form::Cvp,
+        Source::Text => Form::Text,
+    });
+    let (file, out) = (args.file.open()?, args.destination.binary()?);
+    let bar = instruction_bar(args.limit.map(|limit| limit.saturating_add(args.skip)));
+    let (out, summary) = import(file, &request, out, args.storage.options(), |done| bar.inc(done)).map_err(
+        |error| match error {
+            // It names the output already.
+            ImportError::Write(error) => error.into(),
+            error => anyhow!(error).context(args.file.clone()),
+        },
+    )?;
+    drop(bar);
+    let taken = summary.counts().instructions;
+    if args.limit.is_some_and(|limit| taken < limit) {
+        say(format_args!(
+            "{}: only {} instructions follow position {}",
+            args.file,
+            grouped(taken),
+            args.skip
+        ));
+    }
+    out.commit()
 }

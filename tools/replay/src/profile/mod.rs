@@ -1,1 +1,74 @@
-//! Gathers the statistics of a run that a synthetic trace is made from.
+//! Gathers the statistics that a synthetic trace is made from (`docs/synthetic.md`).
+//!
+//! Caches and predictors see every instruction. The detailed statistics come from a sample of short stretches,
+//! which is balanced so that it has the whole run's rates of misses, mispredictions and kinds of work.
+//! No cycle is simulated, so nothing is fitted to the machine's timing.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `features` | describes a stretch by a vector |
+//! | `pool` | keeps stretches at random while the trace passes |
+//! | `balance` | finds their phases, and puts them in an order of which every start is a balanced sample |
+//! | `tables` | counts the statistics of the paper |
+//! | `outline`, `graph` | strip blocks of all but their dependences, and join them into flow graphs |
+
+mod balance;
+mod features;
+mod graph;
+mod outline;
+mod pool;
+mod tables;
+
+use simstrata_format::profile::Profile;
+use simstrata_format::trace::{Batch, Reader};
+use simstrata_machine::config::Config;
+use simstrata_machine::{Counters, Machine, Program};
+
+use crate::ReplayError;
+use pool::Pool;
+
+/// What to profile.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Request {
+    /// The thread.
+    pub thread: u32,
+    /// The seed of the sample, and of random replacement.
+    pub seed: u64,
+    /// Whether to leave the flow graphs out.
+    pub tables_only: bool,
+}
+
+/// Profiles a thread on the caches and predictors of `config`. `progress` is told instructions as they pass.
+pub fn profile(
+    reader: &mut Reader,
+    config: &Config,
+    request: Request,
+    progress: &dyn Fn(u64),
+) -> Result<Profile, ReplayError> {
+    let (mut machine, mut program) = (Machine::new(config, request.seed)?, Program::default());
+    let (mut pool, mut batch, mut events) = (Pool::new(request.seed), Batch::default(), Vec::new());
+    while let Some(extent) = reader.next_chunk()? {
+        while extent.thread == request.thread && reader.read(&mut batch, Reader::BATCH)? {
+            program.update(reader.code());
+            machine.observe(&program, (&batch).into(), &mut events);
+            pool.add(&batch, &events, reader.code());
+            progress(batch.instructions);
+        }
+    }
+    let (stretches, whole) = pool.finish();
+    let mut profile = Profile::default();
+    profile.locality = config.locality();
+    let parameters = config.list().into_iter().map(|listing| (listing.key, listing.value));
+    profile.timing = parameters.filter(|(key, _)| !profile.locality.contains_key(key)).collect();
+    let names = Counters::COLUMNS.iter().map(|column| column.0).filter(|name| !name.starts_with("stack_"));
+    profile.totals =
+        names.filter_map(|name| Some((name.to_owned(), machine.counters().get(name)?))).collect();
+    profile.totals.insert("instructions".into(), whole.instructions);
+    let order = balance::order(&stretches, &whole, request.seed);
+    profile.tables = tables::count(order.iter().map(|&(stretch, _)| stretch), reader.code());
+    if !request.tables_only {
+        profile.flow = graph::build(&order, reader.code());
+    }
+    Ok(profile)
+}

@@ -1,28 +1,10 @@
-//! Reads the units tables on the command line.
+//! Joins the runs in units tables into cases.
 
-use anyhow::Context;
+use anyhow::ensure;
 use rustc_hash::FxHashMap;
-use simstrata_format::table::{Series, Units};
+use simstrata_format::table::Series;
 
-use super::case::Case;
-use crate::input::Input;
-
-/// The inputs' names, for a message about all of them.
-pub(super) fn names(inputs: &[Input]) -> String {
-    match inputs {
-        [first, _, _, .., last] => format!("{first} to {last}"),
-        _ => inputs.iter().map(Input::to_string).collect::<Vec<_>>().join(", "),
-    }
-}
-
-/// Every case of `inputs`.
-pub(super) fn read(inputs: &[Input]) -> anyhow::Result<Vec<Case>> {
-    let mut units = Units::default();
-    for input in inputs {
-        units.read(input.open()?).context(input.clone())?;
-    }
-    Ok(cases(units.finish().with_context(|| names(inputs))?))
-}
+use crate::estimate::case::Case;
 
 /// The cases of one trace and configuration. There are several if a run comes again in another table.
 #[derive(Default)]
@@ -33,7 +15,7 @@ struct Namesakes {
 }
 
 /// Joins the runs of each configuration and trace, under names that tell configurations apart.
-fn cases(all: Vec<Series>) -> Vec<Case> {
+pub(in crate::estimate) fn cases(all: Vec<Series>) -> anyhow::Result<Vec<Case>> {
     let mut first_ids: FxHashMap<String, String> = FxHashMap::default();
     let mut known: FxHashMap<(String, String), Namesakes> = FxHashMap::default();
     let mut cases: Vec<Case> = Vec::new();
@@ -57,5 +39,19 @@ fn cases(all: Vec<Series>) -> Vec<Case> {
         places.push(cases.len());
         cases.push(Case::new(series));
     }
-    cases
+    cases.iter().try_for_each(check_runs).map(|()| cases)
+}
+
+/// Each run accounts for the whole trace, so the weights do not show that one is missing. The column `runs` does.
+fn check_runs(case: &Case) -> anyhow::Result<()> {
+    let (found, asked) = (
+        case.runs.len(),
+        case.rows.counter("runs").map_or(0.0, |runs| runs.iter().copied().fold(0.0, f64::max)),
+    );
+    ensure!(
+        found as f64 >= asked,
+        "{} has {found} of its {asked} runs; is the table cut off, or a shard missing or doubled?",
+        case.name()
+    );
+    Ok(())
 }

@@ -1,0 +1,138 @@
+//! The function table: one row for each function of each configuration.
+
+use std::io::{self, Read, Write};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cell::{text_cell, write_csv};
+use super::plan::TraceLabel;
+use super::sheet::{Line, Sheet, TableError};
+use crate::trace::Function;
+
+const COLUMNS: [&str; 10] = [
+    "trace",
+    "trace_id",
+    "trace_instructions",
+    "config",
+    "config_id",
+    "clock_mhz",
+    "function",
+    "object",
+    "instructions",
+    "cycles",
+];
+/// The last of the [`COLUMNS`] are the first numbers of a function.
+const FIRST_NUMBER: usize = 8;
+
+/// Where one configuration spent its cycles on one trace.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FunctionCosts {
+    /// The trace.
+    pub trace: TraceLabel,
+    /// The configuration's name.
+    pub config: String,
+    /// The identity of its parameters and of the timing model.
+    pub config_id: String,
+    /// Its clock in MHz.
+    pub clock_mhz: f64,
+    /// The names of each function's numbers: `instructions`, `cycles`, and then counters.
+    pub columns: Vec<String>,
+    /// Each function with its numbers.
+    pub functions: Vec<(Function, Vec<f64>)>,
+}
+
+impl FunctionCosts {
+    /// Costs without functions, that have these `counters`.
+    pub fn new<'a>(
+        trace: TraceLabel,
+        config: &str,
+        config_id: &str,
+        clock_mhz: f64,
+        counters: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let columns = COLUMNS[FIRST_NUMBER..].iter().copied().chain(counters).map(String::from).collect();
+        Self {
+            trace,
+            config: config.to_owned(),
+            config_id: config_id.to_owned(),
+            clock_mhz,
+            columns,
+            functions: Vec::new(),
+        }
+    }
+
+    /// Checks that the functions account for the trace exactly once.
+    fn check(&self) -> Result<(), TableError> {
+        let (found, wanted) =
+            (self.functions.iter().map(|(_, numbers)| numbers[0]).sum::<f64>(), self.trace.instructions);
+        let cause = || {
+            format!("the functions have {found} instructions, and the trace {wanted}; is the table cut off?")
+        };
+        let fault = || TableError::Whole(format!("`{}` on `{}`: {}", self.trace.name, self.config, cause()));
+        (found == wanted as f64).then_some(()).ok_or_else(fault)
+    }
+}
+
+/// Writes a function table. All costs have the columns of the first.
+pub fn write_functions(out: impl Write, all: &[FunctionCosts]) -> io::Result<()> {
+    let numbers = all.iter().take(1).flat_map(|first| &first.columns).map(String::as_str);
+    let rows = all.iter().flat_map(|costs| {
+        costs.functions.iter().map(move |(function, numbers)| {
+            let (trace, text) = (&costs.trace, |text: &str| text_cell(text).into_owned());
+            let labels =
+                [text(&trace.name), trace.id.clone(), trace.instructions.to_string(), text(&costs.config)];
+            let more = [
+                costs.config_id.clone(),
+                costs.clock_mhz.to_string(),
+                text(&function.name),
+                text(&function.object),
+            ];
+            labels.into_iter().chain(more).chain(numbers.iter().map(f64::to_string))
+        })
+    });
+    write_csv(out, COLUMNS[..FIRST_NUMBER].iter().copied().chain(numbers), rows)
+}
+
+/// Reads a function table, or several joined with `cat`. Users' own columns of text are passed over.
+pub fn read_functions(input: impl Read) -> Result<Vec<FunctionCosts>, TableError> {
+    let mut sheet = Sheet::new(input, "function table", "trace_id")?;
+    let (mut all, mut columns, mut counters) = (Vec::<FunctionCosts>::new(), [0; 10], None::<Vec<usize>>);
+    let (mut places, mut seen) = (FxHashMap::default(), FxHashSet::default());
+    while let Some(line) = sheet.advance()? {
+        if line == Line::Header {
+            (columns, counters) = (sheet.columns(COLUMNS)?, None);
+            places.clear();
+            continue;
+        }
+        let is_counter = |column: &usize| !columns.contains(column) && sheet.try_number(*column).is_some();
+        let counters = counters.get_or_insert_with(|| (0..sheet.names().len()).filter(is_counter).collect());
+        let [trace, id, length, config, config_id, clock, name, object, instructions, cycles] = columns;
+        let trace = TraceLabel {
+            name: sheet.text(trace)?.into(),
+            id: sheet.identity(id)?.into(),
+            instructions: sheet.count(length)?,
+        };
+        let (config, config_id) = (sheet.text(config)?, sheet.identity(config_id)?);
+        let place =
+            *places.entry((trace.clone(), config.to_owned(), config_id.to_owned())).or_insert(all.len());
+        if place == all.len() {
+            let names = counters.iter().map(|&column| sheet.names()[column].as_str());
+            all.push(FunctionCosts::new(trace, config, config_id, sheet.positive(clock)?, names));
+        }
+        let function = Function { name: sheet.text(name)?.into(), object: sheet.text(object)?.into() };
+        if !seen.insert((place, function.clone())) {
+            return Err(sheet.fault(format!("the function `{function}` is there twice")));
+        }
+        let numbers = [instructions, cycles]
+            .iter()
+            .chain(&*counters)
+            .map(|&column| sheet.amount(column))
+            .collect::<Result<_, _>>()?;
+        all[place].functions.push((function, numbers));
+    }
+    if all.is_empty() {
+        return Err(TableError::Whole("the table has a header and no rows".into()));
+    }
+    all.iter().try_for_each(FunctionCosts::check).map(|()| all)
+}

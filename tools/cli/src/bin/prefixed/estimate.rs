@@ -1,0 +1,7 @@
+//! `estimate` under its long name.
+
+mod launch;
+
+fn main() -> std::process::ExitCode {
+    launch::main()
+}

@@ -1,0 +1,7 @@
+//! `ooo-replay` under its long name.
+
+mod launch;
+
+fn main() -> std::process::ExitCode {
+    launch::main()
+}

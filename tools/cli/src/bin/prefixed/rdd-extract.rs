@@ -1,0 +1,7 @@
+//! `rdd-extract` under its long name.
+
+mod launch;
+
+fn main() -> std::process::ExitCode {
+    launch::main()
+}

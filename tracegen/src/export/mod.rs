@@ -1,0 +1,128 @@
+//! Writes a stretch of a trace for another tool (`docs/exchange.md`).
+//!
+//! `champsim` and `text` each prepare a block once, and fill in the addresses of each execution.
+//! `compress` packs what they write.
+
+mod champsim;
+mod compress;
+mod text;
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use simstrata_format::trace::{Batch, Block, CodeTable, Header, Step};
+
+use crate::Compression;
+use crate::foreign::champsim::{CLOUDSUITE, STANDARD};
+use compress::Compressor;
+
+/// A form that a trace can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// ChampSim's records of 64 bytes.
+    ChampSim,
+    /// ChampSim's records of 96 bytes.
+    CloudSuite,
+    /// A line for each instruction.
+    Text,
+}
+
+/// How the output is compressed.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Packing {
+    /// The compression, if any.
+    pub compression: Option<Compression>,
+    /// Its level, from 1 to 9.
+    pub level: u32,
+    /// The number of threads that compress xz. It does not change a byte.
+    pub jobs: usize,
+}
+
+/// What was written.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The number of instructions.
+    pub instructions: u64,
+    /// How many of them had more registers or accesses than the form has room for.
+    pub clipped: u64,
+}
+
+/// One execution of a block, of which the instructions `part` are wanted.
+struct Execution<'a> {
+    step: Step,
+    block: Block<'a>,
+    addresses: &'a [u64],
+    part: Range<usize>,
+}
+
+enum Encoder {
+    Records(champsim::Encoder),
+    Lines(text::Encoder),
+}
+
+/// Writes batches of one trace in another form.
+pub struct Exporter<W: Write> {
+    out: Compressor<W>,
+    encoder: Encoder,
+    buffer: Vec<u8>,
+    exported: Exported,
+}
+
+impl<W: Write> Exporter<W> {
+    /// Starts on the trace that has `header`.
+    pub fn new(out: W, header: &Header, form: Form, packing: Packing) -> io::Result<Self> {
+        let (mut out, isa) = (Compressor::new(out, packing)?, &header.isa);
+        let encoder = match form {
+            Form::ChampSim => Encoder::Records(champsim::Encoder::new(isa, STANDARD)),
+            Form::CloudSuite => Encoder::Records(champsim::Encoder::new(isa, CLOUDSUITE)),
+            Form::Text => {
+                out.write(text::heading(isa).as_bytes())?;
+                Encoder::Lines(text::Encoder::new())
+            }
+        };
+        Ok(Self { out, encoder, buffer: Vec::new(), exported: Exported::default() })
+    }
+
+    /// Writes those instructions of `batch` whose positions are in `range`.
+    pub fn write(&mut self, batch: &Batch, range: &Range<u64>, code: &CodeTable) -> io::Result<()> {
+        self.buffer.clear();
+        for (position, step, block, addresses) in batch.executions(code) {
+            let within =
+                |bound: u64| bound.saturating_sub(position).min(block.instruction_count() as u64) as usize;
+            let execution =
+                Execution { step, block, addresses, part: within(range.start)..within(range.end) };
+            if execution.part.is_empty() {
+                continue;
+            }
+            self.exported.instructions += execution.part.len() as u64;
+            match &mut self.encoder {
+                Encoder::Records(encoder) => {
+                    self.exported.clipped += encoder.encode(&execution, &mut self.buffer)
+                }
+                Encoder::Lines(encoder) => encoder.encode(&execution, code, &mut self.buffer)?,
+            }
+        }
+        self.out.write(&self.buffer)
+    }
+
+    /// Ends the compressed stream.
+    pub fn finish(self) -> io::Result<(W, Exported)> {
+        Ok((self.out.finish()?, self.exported))
+    }
+}
+
+/// What has been prepared for each block of a trace.
+struct Prepared<T>(Vec<Option<T>>);
+
+impl<T> Prepared<T> {
+    fn get(&mut self, step: Step, prepare: impl FnOnce() -> T) -> &T {
+        let place = step.block().0 as usize;
+        if self.0.len() <= place {
+            self.0.resize_with(place + 1, || None);
+        }
+        self.0[place].get_or_insert_with(prepare)
+    }
+}
