@@ -25,7 +25,7 @@ lint:
 	scripts/setup lint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	shellcheck .ci/run scripts/setup
+	shellcheck .ci/run scripts/setup scripts/with-slurm scripts/rules/job-array
 	target/linters/bin/ruff check scripts tests
 	target/linters/bin/ruff format --check scripts tests
 	target/linters/bin/mypy

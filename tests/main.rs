@@ -1,5 +1,6 @@
 //! Drives the real tools through real files and pipes.
 
+mod archives;
 mod configuration;
 mod counts;
 mod estimates;
@@ -8,11 +9,13 @@ mod habits;
 mod inspection;
 mod intervals;
 mod kernels;
+mod limits;
 mod phases;
 mod recording;
 mod reference;
 mod released;
 mod results;
 mod sampling;
+mod study;
 mod threads;
 mod workbench;

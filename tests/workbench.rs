@@ -35,6 +35,11 @@ pub fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
 }
 
+/// What `tests/data/scipy_values.py` has under `topic`.
+pub fn scipy(topic: &str) -> Value {
+    serde_json::from_slice::<Value>(&fs::read(data("scipy_values.json")).unwrap()).unwrap()[topic].take()
+}
+
 impl Workbench {
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())

@@ -1,4 +1,4 @@
-"""Writes scipy_values.json: fixed data, and what SciPy makes of it."""
+"""Writes scipy_values.json: fixed data, and what SciPy and scikit-learn make of it."""
 
 import itertools
 import json
@@ -6,6 +6,9 @@ import math
 
 import numpy as np
 from scipy import stats
+from scipy.cluster import hierarchy
+from sklearn.cluster import KMeans
+from sklearn.metrics import silhouette_score
 
 chance = np.random.default_rng(5)
 values = {}
@@ -92,5 +95,51 @@ for count in (300, 4_000, 30_000):
         "compare": {"welch_p": stats.ttest_ind(a, b, equal_var=False).pvalue},
         "half_width": stats.t.ppf(0.975, count - 1) * stats.sem(a) / 200,
     }
+
+# The speedups of twelve programs. The first has two inputs, which are averaged.
+inputs = np.round(np.exp(chance.normal(0.2, 0.25, 13)), 3)
+programs = np.array([inputs[:2].mean(), *inputs[2:]])
+values["suite"] = {"inputs": list(inputs)}
+for name, mean, forth, back in [
+    ("geometric", stats.gmean, np.log, np.exp),
+    ("harmonic", stats.hmean, lambda x: -1 / x, lambda x: -1 / x),
+    ("arithmetic", np.mean, lambda x: x, lambda x: x),
+]:
+    centre, error = forth(programs).mean(), stats.sem(forth(programs))
+    low, high = stats.t.interval(0.95, 11, centre, error)
+    resampled = stats.bootstrap((programs,), mean, n_resamples=200_000, method="BCa", rng=chance).confidence_interval
+    values["suite"][name] = {
+        "exact": {"estimate": mean(programs), "low": back(low), "high": back(high), "programs": 12},
+        "textbook": {"high": back(stats.norm.interval(0.95, centre, error)[1])},
+        "resampled": {"bootstrap_low": resampled.low, "bootstrap_high": resampled.high},
+    }
+
+# The CPIs of full and reduced inputs, in eighths, so that ties are exact.
+values["similar"] = []
+for differences, method in [
+    ([5, -2, 9, 14, 7, -1, 12, 3, 8, -6, 11, 4], "wilcox"),
+    ([2, -2, 3, 3, 3, 0, 5, -1, 0, 4, 1, 6], "wilcox"),
+    ([2, -2, 3, 3, 3, 0, 5, -1, 0, 4, 1, 6], "pratt"),
+]:
+    full = chance.integers(10, 40, 12) / 8
+    reduced = full + np.array(differences) / 8
+    test = stats.wilcoxon(reduced, full, zero_method=method, method=stats.PermutationMethod(np.inf))
+    expected = {"statistic": test.statistic, "p": test.pvalue}
+    values["similar"].append({"full": list(full), "reduced": list(reduced), "zeros": method, "expected": expected})
+
+# Four clouds that overlap a little. Each point's counts add up to 1,024, so that all weigh the same.
+points = np.concatenate([chance.multinomial(1024, chance.dirichlet([30] * 5), size) for size in (40, 25, 20, 15)])
+points = chance.permutation(points)
+fit = KMeans(4, n_init=50, random_state=0, tol=0).fit(points / 1024)
+values["phases"] = {
+    "points": points.tolist(),
+    "labels": fit.labels_.tolist(),
+    "sum_of_squares": fit.inertia_,
+    "silhouette": silhouette_score(points / 1024, fit.labels_),
+    "linkages": {
+        method: hierarchy.fcluster(hierarchy.linkage(points, method), 5, "maxclust").tolist()
+        for method in ("ward", "average", "complete", "single")
+    },
+}
 
 print(json.dumps(values))

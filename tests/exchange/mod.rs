@@ -1,1 +1,4 @@
-//! Other tools' traces, plug-ins, profiles and synthetic traces.
+//! Other tools' traces in and out, and synthetic ones.
+
+mod foreign;
+mod synthetic;

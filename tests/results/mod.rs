@@ -1,15 +1,14 @@
 //! Statistics across runs and programs, other tools' results, sweeps and the report.
 
+mod foreign;
+mod report;
 mod runs;
+mod suites;
+mod sweeps;
 
 use serde_json::Value;
 
-use crate::workbench::data;
-
-/// What `tests/data/scipy_values.py` has under `topic`.
-fn scipy(topic: &str) -> Value {
-    serde_json::from_slice::<Value>(&std::fs::read(data("scipy_values.json")).unwrap()).unwrap()[topic].take()
-}
+use crate::workbench::scipy;
 
 fn numbers(list: &Value) -> Vec<f64> {
     list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()

@@ -110,8 +110,9 @@ fn a_consumer_works_beside_its_producer_and_never_before_it() {
              pthread_mutex_unlock(&mutex);
              if (n == 1) spend(250000); } }",
     );
-    // Eight pieces of work in five turns.
-    assert_near(scaling(&bench, 2), 8.0 / 5.0, 0.03);
+    // Eight pieces of work in five turns, or in six where the recorded producer got two items ahead: the
+    // consumer then waits for the later signal.
+    assert_within(scaling(&bench, 2), 0.98 * 8.0 / 6.0, 1.01 * 8.0 / 5.0);
 }
 
 #[test]

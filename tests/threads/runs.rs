@@ -83,7 +83,10 @@ fn the_programs_of_a_mix_share_no_lines_and_only_compete_for_cores() {
     let (alone, pair) = (run("t.strz"), run("t.strz t.strz --cores 2"));
     assert_eq!([&pair["transfers"], &pair["invalidations"]], ["0", "0"]);
     assert_near(number(&pair, "l2_misses"), 2.0 * number(&alone, "l2_misses"), 0.001);
-    assert_near(number(&pair, "cycles"), number(&alone, "cycles"), 0.001);
+    // Without an Exclusive state, a core that has read a line must still ask before it writes.
+    assert!(number(&pair, "upgrades") > 0.0 && number(&pair, "cycles") > number(&alone, "cycles"));
+    let exclusive = run("t.strz t.strz --cores 2 --set system.exclusive_state=true");
+    assert_near(number(&exclusive, "cycles"), number(&alone, "cycles"), 0.001);
     let crowded = run("t.strz t.strz --cores 1 --set system.quantum=10000");
     assert_within(number(&crowded, "cycles") / number(&alone, "cycles"), 2.0, 2.3);
     assert_near(number(&crowded, "context_switches"), number(&crowded, "cycles") / 11_000.0, 0.05);

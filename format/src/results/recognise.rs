@@ -15,7 +15,7 @@ const HEAD_BYTES: u64 = 1 << 20;
 /// A header must come within this many lines.
 const HEAD_LINES: usize = 100;
 /// Any file but a table is read whole.
-const MAX_BYTES: u64 = 1 << 30;
+const MAX_BYTES: u64 = 1 << 28;
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 /// What the user says about the files.
@@ -50,7 +50,7 @@ fn read_text(input: impl Read) -> Result<String, TableError> {
     let mut bytes = Vec::new();
     text::decode(input)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BYTES {
-        return Err(TableError::Whole("the file is over the limit of 1 GiB".into()));
+        return Err(TableError::Whole("the file is over the limit of 256 MiB".into()));
     }
     let text = String::from_utf8(bytes)
         .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());

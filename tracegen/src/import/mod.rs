@@ -12,7 +12,7 @@
 //! use simstrata_tracegen::import::{Request, import};
 //!
 //! let text = "0x1000 load=0x8000 dst=a\n0x1004 int-alu src=a dst=flags\n0x1008 conditional src=flags taken\n";
-//! let (_trace, summary) = import(text.as_bytes(), &Request::default(), Vec::new(), Default::default(), |_| ())?;
+//! let (_trace, summary, _form) = import(text.as_bytes(), &Request::default(), Vec::new(), Default::default(), |_| ())?;
 //! assert_eq!((summary.counts().instructions, summary.counts().loads), (3, 1));
 //! # Ok::<(), simstrata_tracegen::import::ImportError>(())
 //! ```
@@ -50,6 +50,23 @@ pub enum Form {
     Cvp,
     /// A line for each instruction.
     Text,
+}
+
+impl Form {
+    /// What the form does not say, and what is assumed instead.
+    pub fn assumptions(self) -> Option<&'static str> {
+        match self {
+            Self::ChampSim | Self::CloudSuite => Some(
+                "ChampSim's records have no sizes or opcodes: each access is one byte, and each computation takes an \
+                 integer ALU",
+            ),
+            Self::Cbp | Self::Cvp => Some(
+                "these records have only coarse types: all floating-point work is an addition, and all slow integer \
+                 work a multiplication",
+            ),
+            Self::Text => None,
+        }
+    }
 }
 
 /// What to import.
@@ -102,14 +119,15 @@ pub enum ImportError {
     Nothing(u64),
 }
 
-/// Reads a foreign trace from `input`, and writes it to `out`. `progress` is told instructions as they pass.
+/// Reads a foreign trace from `input`, writes it to `out`, and returns its form too. `progress` is told
+/// instructions as they pass.
 pub fn import<W: Write>(
     input: impl Read + Send + 'static,
     request: &Request,
     out: W,
     options: WriterOptions,
     mut progress: impl FnMut(u64),
-) -> Result<(W, Summary), ImportError> {
+) -> Result<(W, Summary, Form), ImportError> {
     let mut input = Unpacked::new(input).map_err(ImportError::Read)?;
     let form = detect::form(input.ahead(detect::SAMPLE)?, request.form)?;
     let start = |isa: &str| {
@@ -118,11 +136,12 @@ pub fn import<W: Write>(
         let writer = Writer::new(out, &header, options).map_err(ImportError::Write)?;
         Ok(Assembler::new(writer, request, &mut progress))
     };
-    match form {
+    let (out, summary) = match form {
         Form::ChampSim => champsim::convert::<false, _>(input, start(STANDARD.isa)?),
         Form::CloudSuite => champsim::convert::<true, _>(input, start(CLOUDSUITE.isa)?),
         Form::Cbp => cbp::convert(input, Edition::Cbp, start("cbp")?),
         Form::Cvp => cbp::convert(input, Edition::Cvp, start("cvp")?),
         Form::Text => text::convert(input, start),
-    }
+    }?;
+    Ok((out, summary, form))
 }

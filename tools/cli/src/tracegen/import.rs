@@ -88,14 +88,14 @@ pub(super) fn run(args: &Import) -> anyhow::Result<()> {
     });
     let (file, out) = (args.file.open()?, args.destination.binary()?);
     let bar = instruction_bar(args.limit.map(|limit| limit.saturating_add(args.skip)));
-    let (out, summary) = import(file, &request, out, args.storage.options(), |done| bar.inc(done)).map_err(
-        |error| match error {
+    let (out, summary, form) = import(file, &request, out, args.storage.options(), |done| bar.inc(done))
+        .map_err(|error| match error {
             // It names the output already.
             ImportError::Write(error) => error.into(),
             error => anyhow!(error).context(args.file.clone()),
-        },
-    )?;
+        })?;
     drop(bar);
+    form.assumptions().into_iter().for_each(|assumptions| say(format_args!("{}: {assumptions}", args.file)));
     let taken = summary.counts().instructions;
     if args.limit.is_some_and(|limit| taken < limit) {
         say(format_args!(

@@ -2,8 +2,10 @@
 //!
 //! A replay that grants locks in a new order can deadlock: a thread takes a mutex early and then waits,
 //! inside it, for a thread that needs the mutex first. So a critical section is *free* only if it is sure
-//! to end: it has no wait in it, and takes only *safe* locks, all of whose sections are free. Any other
-//! section is *ordered*, and starts only after all that came before it on its lock in the recording.
+//! to end: it has no wait in it, and each section inside it is free, as are all before that one on its lock.
+//! Any other section is *ordered*, and starts only after all that came before it on its lock in the recording,
+//! so it never holds a lock that a free section asks for. Where locks nest in a cycle, the outer sections are
+//! all ordered.
 //!
 //! Then every run ends. Take the earliest event of the recording that has not happened yet. Its thread has
 //! come to it. If it is a wait, its posts are earlier, and have happened. If it is a lock, the sections
@@ -75,15 +77,15 @@ struct Reading<'a> {
     edges: FxHashMap<u64, u32>,
     /// Each thread's open sections, the innermost last.
     open: FxHashMap<usize, Vec<u32>>,
-    /// For each lock, the sections in which it is taken. Only the innermost is listed: the ones around that
-    /// depend on it in turn.
-    nested_in: FxHashMap<u32, Vec<u32>>,
+    /// For each lock, the sections in which it is taken, each with the last rank that it takes. Only the
+    /// innermost is listed: the ones around that depend on it in turn.
+    nested_in: FxHashMap<u32, Vec<(u32, u32)>>,
 }
 
 impl Script {
     /// Adds a trace of so many `threads`, whose `events` are in the order of the recording.
     pub(super) fn add(&mut self, threads: usize, events: &[ThreadEvent]) {
-        let (first_thread, first_section) = (self.cues.len(), self.sections.len());
+        let first_thread = self.cues.len();
         self.cues.resize(first_thread + threads, Vec::new());
         let (mut users, mut numbers) = (FxHashMap::default(), FxHashMap::default());
         for event in events {
@@ -110,7 +112,7 @@ impl Script {
                 });
             }
         }
-        reading.order_sections(first_section);
+        reading.order_sections();
         let is_void =
             |cue: &Cue| matches!(cue.op, Op::Lock(section) if self.sections[section as usize].is_void);
         self.cues[first_thread..].iter_mut().for_each(|cues| cues.retain(|cue| !is_void(cue)));
@@ -167,7 +169,8 @@ impl Reading<'_> {
         holders.push(Holding { thread, section, depth: 0 });
         if let Some(&outer) = open.last() {
             let outers = self.nested_in.entry(number).or_default();
-            outers.extend((outers.last() != Some(&outer)).then_some(outer));
+            outers.pop_if(|last| last.0 == outer);
+            outers.push((outer, rank));
         }
         open.push(section);
         Some(Op::Lock(section))
@@ -185,25 +188,25 @@ impl Reading<'_> {
         Some(Op::Unlock(section))
     }
 
-    /// Finds the safe locks, from the innermost outward, and orders each section that takes another.
-    fn order_sections(self, first_section: usize) {
-        let sections = &mut self.script.sections;
+    /// Settles the locks from the innermost outward, and orders each section that is not sure to end.
+    fn order_sections(self) {
+        let Script { sections, locks, .. } = self.script;
         self.open.values().flatten().for_each(|&unended| sections[unended as usize].is_ordered = true);
-        // For each lock, what still keeps it from being safe. A cycle of locks never gets to 0.
-        let mut doubts = vec![0usize; self.script.locks.len()];
-        let ordered = sections[first_section..].iter().filter(|section| section.is_ordered);
-        let nesting = self.nested_in.values().flatten().map(|&outer| &sections[outer as usize]);
-        ordered.chain(nesting).for_each(|section| doubts[section.lock as usize] += 1);
-        let mut safe: Vec<u32> =
+        // For each lock, how many of the nestings within it are not settled. A cycle of locks never gets to 0.
+        let (mut doubts, mut nested_in) = (vec![0usize; locks.len()], self.nested_in);
+        nested_in.values().flatten().for_each(|&(outer, _)| doubts[sections[outer as usize].lock as usize] += 1);
+        let mut settled: Vec<u32> =
             self.numbers.values().copied().filter(|&lock| doubts[lock as usize] == 0).collect();
-        let mut nested_in = self.nested_in;
-        while let Some(lock) = safe.pop() {
-            for outer in nested_in.remove(&lock).unwrap_or_default() {
-                let outer = sections[outer as usize].lock;
-                doubts[outer as usize] -= 1;
-                safe.extend((doubts[outer as usize] == 0).then_some(outer));
+        while let Some(lock) = settled.pop() {
+            let is_free = |&&section: &&u32| !sections[section as usize].is_ordered;
+            let free_ranks = locks[lock as usize].iter().take_while(is_free).count();
+            for (outer, rank) in nested_in.remove(&lock).unwrap_or_default() {
+                let outer = &mut sections[outer as usize];
+                outer.is_ordered |= rank as usize >= free_ranks;
+                doubts[outer.lock as usize] -= 1;
+                settled.extend((doubts[outer.lock as usize] == 0).then_some(outer.lock));
             }
         }
-        nested_in.values().flatten().for_each(|&outer| sections[outer as usize].is_ordered = true);
+        nested_in.values().flatten().for_each(|&(outer, _)| sections[outer as usize].is_ordered = true);
     }
 }

@@ -196,7 +196,9 @@ impl Words {
             _ => {}
         }
         let takes = is_swap && before == 0 && after != 0;
-        let is_contended = is_swap && before != 0 && after != 0;
+        // A word that its taker swaps onward is a counter, such as the index of a queue.
+        let is_contended =
+            is_swap && before != 0 && after != 0 && word.taken.is_none_or(|taken| taken.thread != thread);
         let dropped = if is_contended { None } else { word.taken.take() };
         let was_lock = word.is_lock;
         word.is_lock = (was_lock && (takes || before == after)) || (takes && was_stored);
