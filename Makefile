@@ -23,9 +23,9 @@ test:
 
 lint:
 	scripts/setup lint
-	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets -- -D warnings
-	shellcheck .ci/run scripts/setup scripts/with-slurm scripts/rules/job-array
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	shellcheck .ci/run scripts/setup scripts/with-slurm scripts/check-study scripts/fuzz scripts/release scripts/rules/job-array
 	target/linters/bin/ruff check scripts tests
 	target/linters/bin/ruff format --check scripts tests
 	target/linters/bin/mypy

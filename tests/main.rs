@@ -10,6 +10,7 @@ mod inspection;
 mod intervals;
 mod kernels;
 mod limits;
+mod parsers;
 mod phases;
 mod recording;
 mod reference;

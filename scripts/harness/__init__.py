@@ -1,5 +1,10 @@
 """What the benchmark and the studies share.
 
-`programs` makes the benchmark programs' commands and inputs, `c_source` writes the compiler's input,
-`measure` runs a command for its time and memory, and `tables` prints results.
+| Module | Job |
+|---|---|
+| `programs`, `threaded`, `c_source` | the benchmark programs' commands and inputs |
+| `measure` | a command's time and memory |
+| `truth`, `coverage` | full runs, and how often a sample's interval holds them |
+| `study` | a study's command line |
+| `tables` | printed results |
 """

@@ -11,6 +11,8 @@ from typing import Any
 
 from harness.programs import ENVIRONMENT, FOLDER, tool
 
+CACHEGRIND = ["valgrind", "--tool=cachegrind", "--cache-sim=yes", "--branch-sim=yes", "--cachegrind-out-file=cg.out"]
+
 
 @dataclass(frozen=True)
 class Run:
@@ -48,3 +50,14 @@ def fastest(runs: list[Run]) -> Run:
 def trace_info(trace: Path) -> dict[str, Any]:
     info: dict[str, Any] = json.loads(run([tool("eio-replay"), "info", "--json", str(trace)]).output)
     return info
+
+
+def in_turns(commands: list[list[str]], repeats: int) -> list[Run]:
+    """The fastest run of each command. They take turns, so that a noisy spell hits them all."""
+    rounds = [[run(command, keep_output=False) for command in commands] for _ in range(repeats)]
+    return [fastest(list(runs)) for runs in zip(*rounds, strict=True)]
+
+
+def estimate(job: str, table: str, *flags: str) -> list[dict[str, Any]]:
+    results: list[dict[str, Any]] = json.loads(run([tool("estimate"), job, "--json", *flags], given=table).output)
+    return results

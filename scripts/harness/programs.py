@@ -1,5 +1,6 @@
 """The benchmark programs. Each runs a little over 1 G instructions at scale 1, and about ten times that at 10."""
 
+import json
 import os
 import random
 import subprocess
@@ -94,3 +95,12 @@ class Program:
         if not self.trace.exists():
             subprocess.run(self.record_command(), cwd=FOLDER, env=ENVIRONMENT, stdout=subprocess.DEVNULL, check=True)
         return self.trace
+
+    def middle(self, instructions: int) -> str:
+        """A trace of so many instructions from the middle of the program's."""
+        path = self.recorded().with_suffix(f".middle-{instructions}.strz")
+        if not path.exists() or path.stat().st_mtime < self.trace.stat().st_mtime:
+            info = json.loads(subprocess.check_output([tool("eio-replay"), "info", "--json", self.trace]))
+            stretch = ["--skip", str(max(0, info["instructions"] - instructions) // 2), "--limit", str(instructions)]
+            subprocess.run([tool("eio-replay"), "slice", self.trace, *stretch, "-o", path], check=True)
+        return str(path)

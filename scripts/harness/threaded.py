@@ -10,7 +10,9 @@ from harness.programs import FOLDER, ROOT, Program, copy, text, write
 
 def built(name: str, *flags: str) -> str:
     include = f"-I{ROOT / 'include'}"
-    subprocess.run(["gcc", "-O2", "-Wall", "-Werror", include, copy(f"{name}.c"), "-o", name, *flags], cwd=FOLDER, check=True)
+    subprocess.run(
+        ["gcc", "-O2", "-Wall", "-Werror", include, copy(f"{name}.c"), "-o", name, *flags], cwd=FOLDER, check=True
+    )
     return f"./{name}"
 
 
@@ -18,7 +20,13 @@ def sort(scale: int) -> list[str]:
     # sort starts another thread only for 131,072 lines or more, so the lines are short.
     words = text(9_000_000 * scale).split()
     random.Random(1).shuffle(words)
-    return ["sort", "--parallel=8", "-S", "1G", write(f"sort-threads-{scale}.txt", b"\n".join(words[: 600_000 * scale]))]
+    return [
+        "sort",
+        "--parallel=8",
+        "-S",
+        "1G",
+        write(f"sort-threads-{scale}.txt", b"\n".join(words[: 600_000 * scale])),
+    ]
 
 
 def xz(scale: int) -> list[str]:

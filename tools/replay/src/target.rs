@@ -51,6 +51,11 @@ impl Target {
         ((2.0 / self.error).ceil() as u64).max(LEAST_PILOT)
     }
 
+    /// Whether the pilot's windows alone, of `unit` instructions, take as long as a full run.
+    pub fn is_out_of_reach(&self, study: &Study, unit: u64) -> bool {
+        !study.sampling_pays(self.pilot(), unit, Warming::Cold)
+    }
+
     fn ratios(results: &Results) -> Vec<Ratio> {
         let cycles: Vec<Vec<f64>> =
             results.measurements.iter().map(|rows| rows.iter().map(|row| row.cycles).collect()).collect();

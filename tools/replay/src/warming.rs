@@ -198,15 +198,16 @@ impl Study<'_> {
             1.0
         };
         let tolerance = (0.5 / starts as f64).clamp(TOLERANCE[0], TOLERANCE[1]) * dilution.max(1.0);
-        let mut before = cycles(lead)?;
+        let mut known = None;
         while self.indexing_pays(starts, lead) {
+            let before = known.map_or_else(|| cycles(lead), Ok)?;
             let predictors = Some(LONGER.saturating_mul(lead.predictors_for(self.configs)));
             let longer = Lead { caches: LONGER.saturating_mul(lead.caches.max(1)), predictors };
             let after = cycles(longer)?;
             if before.iter().zip(&after).all(|(before, after)| (before / after - 1.0).abs() <= tolerance) {
                 return Ok(Some(lead));
             }
-            (lead, before) = (longer, after);
+            (lead, known) = (longer, Some(after));
         }
         Ok(None)
     }

@@ -126,6 +126,13 @@ impl<'a> Planned<'a> {
     pub(super) fn run_to(&self, error: f64) -> anyhow::Result<Results> {
         let (target, shard, study) =
             (Target { error, confidence: self.extent.confidence }, self.extent.shard(), self.study);
+        let in_full = || {
+            say("running every instruction, which is faster than a sample with that error");
+            Ok(study.run(&self.full_plan(), Warming::Continuous, shard)?)
+        };
+        if target.is_out_of_reach(study, self.extent.sample_unit()) {
+            return in_full();
+        }
         let (sampler, chosen) = (self.sampler(target.pilot())?, self.warming(target.pilot() as usize)?);
         let warming = |windows: u64| match chosen {
             Warming::Indexed(_, lead)
@@ -135,10 +142,7 @@ impl<'a> Planned<'a> {
             }
             chosen => chosen,
         };
-        let Some(results) = target.run(study, &sampler, shard, warming)? else {
-            say("running every instruction, which is faster than a sample with that error");
-            return Ok(study.run(&self.full_plan(), Warming::Continuous, shard)?);
-        };
+        let Some(results) = target.run(study, &sampler, shard, warming)? else { return in_full() };
         if let Some(reached) =
             (shard == Shard::WHOLE).then(|| target.reached(&results)).filter(|&reached| reached > error)
         {

@@ -194,7 +194,10 @@ impl Reading<'_> {
         self.open.values().flatten().for_each(|&unended| sections[unended as usize].is_ordered = true);
         // For each lock, how many of the nestings within it are not settled. A cycle of locks never gets to 0.
         let (mut doubts, mut nested_in) = (vec![0usize; locks.len()], self.nested_in);
-        nested_in.values().flatten().for_each(|&(outer, _)| doubts[sections[outer as usize].lock as usize] += 1);
+        nested_in
+            .values()
+            .flatten()
+            .for_each(|&(outer, _)| doubts[sections[outer as usize].lock as usize] += 1);
         let mut settled: Vec<u32> =
             self.numbers.values().copied().filter(|&lock| doubts[lock as usize] == 0).collect();
         while let Some(lock) = settled.pop() {

@@ -1,0 +1,103 @@
+//! Small, sound inputs for each target.
+
+use std::io::Cursor;
+use std::sync::LazyLock;
+
+use simstrata_format::trace::{self, Action, Cause, Ending, Header, Reader, ThreadEvent, Writer};
+use simstrata_format::trace::{Access, BlockBuilder, Class, FunctionId, Instruction, Slot, Step};
+use simstrata_tracegen::export::{Exporter, Form, Packing};
+use simstrata_tracegen::import::{Request, import};
+
+use super::targets::storage;
+
+const TEXT: &str = "function main\n0x1000 load=0x8000/4@a+b dst=a len=4\n0x1004 fp-div src=a dst=b\n0x1008 call\n\
+                    0x2000 store=0x803c src=b\n0x2004 return\n0x100c serialize\n0x1010 taken src=b\n";
+
+pub static SMALL_TRACE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let text: String =
+        (0..40).map(|round| TEXT.replace("0x8000", &(round * round * 4096 + 8).to_string())).collect();
+    import(Cursor::new(text), &Request::default(), Vec::new(), storage(), |_| ()).unwrap().0
+});
+
+/// Two threads that take one lock, of which the first creates the second.
+fn threads() -> Vec<u8> {
+    let mut writer = Writer::new(Vec::new(), &Header::new("t", "x86-64"), storage()).unwrap();
+    let (mut block, slots) =
+        (BlockBuilder::new(4096, FunctionId::UNKNOWN), [Slot::new(Access::Modify, 8, [0; 2])]);
+    block.push(&Instruction::new(4, Class::IntAlu).with_operands(&[1], &[1], &slots));
+    let step = Step::new(writer.add_block(&block).unwrap(), false);
+    for (thread, first) in [(0, Action::Post(Cause::Create, 1)), (1, Action::Wait(Cause::Create, 1))] {
+        writer.append(thread, &[step; 4], &[64, 72, 128, 64]).unwrap();
+        for (action, position) in
+            [first, Action::Lock(64), Action::Unlock(64), Action::Transaction].into_iter().zip(1..)
+        {
+            let time = 4 * u64::from(thread) + position;
+            writer.add_thread_event(ThreadEvent { thread, position, time, action }).unwrap();
+        }
+    }
+    writer.finish(Ending::default()).unwrap().0
+}
+
+fn loosened(trace: &[u8]) -> Vec<u8> {
+    let mut reader = Reader::from_stream(Cursor::new(trace.to_vec())).unwrap();
+    let writer = Writer::new(Vec::new(), reader.header(), storage()).unwrap();
+    trace::copy(&mut reader, writer, |_| ()).unwrap().0
+}
+
+fn exported(form: Form) -> Vec<u8> {
+    let mut reader = Reader::from_stream(Cursor::new(SMALL_TRACE.clone())).unwrap();
+    let mut exporter = Exporter::new(Vec::new(), reader.header(), form, Packing::default()).unwrap();
+    let mut batch = trace::Batch::default();
+    reader.next_chunk().and_then(|_| reader.read(&mut batch, 8)).unwrap();
+    exporter.write(&batch, &(0..20), reader.code()).unwrap();
+    exporter.finish().unwrap().0
+}
+
+/// A load and a taken branch of CBP 2025.
+fn contest() -> Vec<u8> {
+    let [first, second, data] = [4096u64, 4100, 1 << 20].map(u64::to_le_bytes);
+    [&first[..], &[1], &data, &[8, 0, 1, 1, 1, 2], &data, &second, &[3, 1], &first, &[1, 64, 0]]
+        .concat()
+        .repeat(3)
+}
+
+pub fn of(target: &str) -> Vec<Vec<u8>> {
+    let texts = |texts: &[&str]| texts.iter().map(|text| text.as_bytes().to_vec()).collect();
+    match target {
+        "trace" => {
+            vec![SMALL_TRACE.clone(), threads(), loosened(include_bytes!("../data/v1-synthetic.strz"))]
+        }
+        "import" => vec![TEXT.into(), exported(Form::ChampSim), exported(Form::CloudSuite), contest()],
+        "vectors" => {
+            texts(&[include_str!("../data/v1.rdd"), "T:1:9 :7:1\nT:2:1 :3:1 :4:1 :5:6\nF:1:400000:main\n"])
+        }
+        "tables" => texts(&[
+            include_str!("../data/units-revision-1.csv"),
+            "trace;trace_id;trace_instructions;start;instructions;stratum;weight;config;config_id;run;cycles\n\
+             t;id;100;0;10;0;50;a;a;0;7,5\nt;id;100;50;10;0;50;a;a;0;9\n",
+            "trace,trace_id,trace_instructions,config,config_id,clock_mhz,function,object,instructions,cycles\n\
+             t,id,100,a,a,1000,main,t,100,150\n",
+        ]),
+        "results" => texts(&[
+            "-- Begin Simulation Statistics\nsimTicks 9\nfinalTick 9\nsimFreq 1000\ncpu.numCycles 3\n\
+             cpu.commitStats0.numInsts 2\n-- End Simulation Statistics\n",
+            "*** ChampSim\nNumber of CPUs: 1\nCPU 0 runs a.xz\nRegion of Interest Statistics\n\
+             CPU 0 cumulative IPC: 0.5 instructions: 2 cycles: 4\ncpu0->cpu0_L1D TOTAL ACCESS: 9 HIT: 7 MISS: 2\n",
+            r#"[{"traces": ["a"], "roi": {"cores": [{"instructions": 2, "cycles": 3}], "LLC": {"LOAD": {"miss": [1]}}}}]"#,
+            "sim: ** simulation statistics **\nsim_num_insn 2 # n\nsim_cycle 3 # n\n",
+            " | Core 0 | Core 1\nInstructions | 2 | 4\nCycles | 3 | 5\n",
+            " Performance counter stats for 'a' (3 runs):\n 3,000 cpu_core/cycles/u ( +- 1.00% ) (50.00%)\n\
+             2,000 cpu_core/instructions/u\n 0.5000 +- 0.0100 seconds time elapsed\n",
+            "3000,,cycles,1000,100.00,,\n2000,,instructions,1000,100.00,,\n",
+            r#"{"results": [{"command": "a", "times": [1, 2], "exit_codes": [0, 0]}]}"#,
+            "command,mean,stddev,min,max\na,2,1,1,3\n",
+            "trace,config,run,ipc\nt,a,1,0.5\nt,a,2,0.6\n",
+        ]),
+        "profile" => texts(&[include_str!("../data/v1.profile")]),
+        _ => texts(&[
+            include_str!("../data/v1.toml"),
+            include_str!("../../tools/machine/machines/modern.toml"),
+            include_str!("../../tools/machine/machines/champsim.toml"),
+        ]),
+    }
+}
