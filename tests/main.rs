@@ -10,6 +10,7 @@ mod inspection;
 mod intervals;
 mod kernels;
 mod limits;
+mod manual;
 mod parsers;
 mod phases;
 mod recording;

@@ -112,7 +112,7 @@ fn results(bytes: &[u8]) -> Option<()> {
 
 fn profile(bytes: &[u8]) -> Option<()> {
     let (profile, mut request) = (Profile::read(bytes, true).ok()?, synth::Request::default());
-    (request.model, request.instructions) = (synth::Model::all().cycle().nth(bytes.len())?, 500);
+    (request.model, request.instructions) = (synth::Model::all().nth(bytes.len() % 10)?, 500);
     check_made(&synth::synthesize(&profile, &request, Vec::new(), storage(), |_, _| true).ok()?.0)
 }
 
