@@ -38,7 +38,8 @@ fn a_synthetic_trace_has_the_cpi_and_the_speedup_of_its_program() {
 fn every_models_trace_has_the_profile_that_it_came_from() {
     let bench = profiled();
     let real = rates(&bench.out("cat t.profile"));
-    let models = "flow mix normal-blocks blocks branch-distance block-size block-profile branch-history \
+    // `normal-blocks` draws sizes that are not the program's, and so has another number of branches.
+    let models = "flow mix blocks branch-distance block-size block-profile branch-history \
                   block-dependences block-locality";
     for model in models.split(' ') {
         let synth = format!("tracegen synth t.profile --model {model} --instructions 400k");
@@ -113,7 +114,7 @@ fn a_stored_profile_and_synthetic_trace_of_version_1_still_open() {
     let synth = format!("<(tracegen synth '{}' --instructions 5k)", data("v1.profile").display());
     assert_eq!(bench.info(&synth)["instructions"], 5000);
     bench.out(&format!("cp '{}' t.strz; eio-replay verify t.strz", data("v1-synthetic.strz").display()));
-    let forced = bench.out("eio-replay dump t.strz").matches("wrong-").count();
+    let forced = bench.out("eio-replay dump t.strz").matches("[wrong ").count();
     assert_eq!(number(&bench.rows("ooo-replay t.strz -c 4-way")[0], "mispredicts"), forced as f64);
     assert!(forced > 0);
 }

@@ -18,10 +18,10 @@ fn a_sweep_runs_the_grid_with_a_column_for_each_parameter() {
 #[test]
 fn designs_are_ranked_with_their_ties_and_the_stack_explains_the_change() {
     let bench = Workbench::with_trace();
-    bench.out("ooo-replay t.strz --set branch.penalty=40,7,8 --sample 60 --unit 2k > units.csv");
+    bench.out("ooo-replay t.strz -c 8-way+branch.penalty=40 -c 8-way -c 8-way+memory.latency=101 --sample 60 --unit 2k > units.csv");
     let found = bench.json("estimate speedup units.csv --json");
     assert_eq!([&found[0]["rank"], &found[1]["rank"], &found[0]["baseline_rank"]], [1, 2, 3]);
-    assert_eq!(found[0]["tied_with"], serde_json::json!(["8-way+branch.penalty=8"]));
+    assert_eq!(found[0]["tied_with"], serde_json::json!(["8-way+memory.latency=101"]));
     let cpis = bench.rows("estimate cpi units.csv --csv");
     let changes = found[0].as_object().unwrap().iter().filter(|(key, _)| key.starts_with("change_"));
     let sum: f64 = changes.filter_map(|(_, change)| change.as_f64()).sum();
@@ -58,7 +58,8 @@ fn cycles_by_function_add_up_and_show_where_two_designs_differ() {
     let top = &bench.rows("estimate functions costs.csv --csv")[0];
     assert_eq!(top["function"], "multiply");
     assert_near(number(top, "change_cycles"), 6.0 * 100_000.0, 0.001);
+    let more = format!("{},", &top["change_cycles"][..3]);
     let annotated =
-        bench.out("estimate functions costs.csv --callgrind > out; callgrind_annotate --auto=no out");
-    assert!(annotated.lines().any(|line| line.contains("multiply") && line.contains("400,0")), "{annotated}");
+        bench.out("estimate functions costs.csv --callgrind > out; callgrind_annotate --sort=MoreCycles --show=MoreCycles out");
+    assert!(annotated.lines().any(|line| line.contains("multiply") && line.starts_with(&more)), "{annotated}");
 }

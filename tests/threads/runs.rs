@@ -87,7 +87,7 @@ fn the_programs_of_a_mix_share_no_lines_and_only_compete_for_cores() {
     assert!(number(&pair, "upgrades") > 0.0 && number(&pair, "cycles") > number(&alone, "cycles"));
     let exclusive = run("t.strz t.strz --cores 2 --set system.exclusive_state=true");
     assert_near(number(&exclusive, "cycles"), number(&alone, "cycles"), 0.001);
-    let crowded = run("t.strz t.strz --cores 1 --set system.quantum=10000");
+    let crowded = run("t.strz t.strz --cores 1 --set system.quantum=100000");
     assert_within(number(&crowded, "cycles") / number(&alone, "cycles"), 2.0, 2.3);
-    assert_near(number(&crowded, "context_switches"), number(&crowded, "cycles") / 11_000.0, 0.05);
+    assert_near(number(&crowded, "context_switches"), number(&crowded, "cycles") / 101_000.0, 0.05);
 }

@@ -28,8 +28,8 @@ pub(super) const TOOLS: [Tool; 7] = [
 pub(super) fn called() -> Option<fn() -> ExitCode> {
     let path = PathBuf::from(env::args_os().next()?);
     let name = match path.file_name()?.to_str()? {
-        // To follow an `exec`, Valgrind runs the recorder again as /proc/PID/exe.
-        "exe" if path.starts_with("/proc") => "tracegen",
+        // To follow an `exec`, Valgrind runs the recorder again as /proc/PID/exe, under that file's name.
+        "exe" => "tracegen",
         name => name.strip_prefix(PREFIX).unwrap_or(name),
     };
     TOOLS.iter().find(|tool| tool.name == name).map(|tool| tool.main)
