@@ -137,13 +137,15 @@ impl Calendar {
             return ready;
         }
         // The search ends: a window's bookings cannot fill the ring.
-        let (mut start, mut word) = (ready, *self.word(ready));
+        let first = *self.word(ready);
+        let (mut start, mut word) = (ready, first);
         while (word + (ISSUE | MEMORY_PORT)) & OVERBOOKED != 0 {
             start = start + (1 + (word >> SKIP_SHIFT));
             word = *self.word(start);
         }
         *self.word(start) = word + (ISSUE | MEMORY_PORT);
-        bytemuck::cast_mut::<u64, [u16; 4]>(self.word(ready))[3] = (start.0 - ready.0 - 1) as u16;
+        // The whole word is stored, for the host cannot forward a part of one to the next load of it.
+        *self.word(ready) = (first & ((1 << SKIP_SHIFT) - 1)) | (start.0 - ready.0 - 1) << SKIP_SHIFT;
         start
     }
 

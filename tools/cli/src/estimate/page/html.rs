@@ -10,7 +10,7 @@ use crate::tool::printable;
 
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 const STYLE: &str = "
-body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.4rem; line-height: 1.3; overflow-wrap: anywhere }
 h2 { font-size: 1.1rem; margin-top: 2.2rem; border-bottom: 1px solid #ccc }
 figure { margin: 1rem 0 } svg { max-width: 100%; height: auto }
