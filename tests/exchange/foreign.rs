@@ -112,6 +112,16 @@ fn a_recording_keeps_its_identity_through_text_and_its_branches_through_champsim
 }
 
 #[test]
+fn as_in_champsim_a_branch_in_the_same_four_bytes_as_a_jump_is_predicted_taken() {
+    let bench = Workbench::new();
+    let mispredicts = |length: u32| {
+        bench.write("t.txt", format!("4096 not-taken\n{} jump\n", 4096 + length).repeat(100));
+        number(&bench.rows("tracegen import t.txt | ooo-replay -c champsim")[0], "mispredicts")
+    };
+    assert_eq!([mispredicts(2), mispredicts(4)], [99.0, 0.0]);
+}
+
+#[test]
 fn a_plans_windows_are_exported_each_with_its_warm_up() {
     let bench = Workbench::with_trace();
     bench.out("ooo-replay t.strz --sample 3 --unit 1000 --sampling random --print-plan > plan.csv");

@@ -70,8 +70,9 @@ impl BasicBtb {
                 continue;
             }
             let target = if step.taken() { span.target(number, program) } else { 0 };
-            let predicted = self.predict(block.prediction.address(), block.branch, target);
-            if target == 0 || predicted == target || *flags & AFTER_MISPREDICT != 0 {
+            let (predicted, is_always_taken) = self.predict(block.prediction.address(), block.branch, target);
+            let is_right = if step.taken() { target == 0 || predicted == target } else { !is_always_taken };
+            if is_right || *flags & AFTER_MISPREDICT != 0 {
                 continue;
             }
             let [direct, indirect, returns] = self.perfect;
@@ -80,6 +81,7 @@ impl BasicBtb {
                 BranchKind::IndirectJump | BranchKind::IndirectCall => {
                     (indirect, AFTER_MISPREDICT, Counter::Mispredicts)
                 }
+                _ if !step.taken() => (direct, AFTER_MISPREDICT, Counter::Mispredicts),
                 _ => (direct, AFTER_BTB_MISS, Counter::BtbMisses),
             };
             *flags |= u8::from(!is_perfect) * flag;
@@ -87,8 +89,9 @@ impl BasicBtb {
         }
     }
 
-    /// Returns the predicted target or 0, and then learns `target`, which is 0 if the branch falls through.
-    fn predict(&mut self, address: u64, kind: BranchKind, target: u64) -> u64 {
+    /// Returns the predicted target or 0, and whether the entry overrules the direction: one entry serves all
+    /// branches in four bytes. Then it learns `target`, which is 0 if the branch falls through.
+    fn predict(&mut self, address: u64, kind: BranchKind, target: u64) -> (u64, bool) {
         let tag = address >> 2;
         let set = &mut self.entries[tag as usize % self.sets * self.ways..][..self.ways];
         let found = set.iter().position(|entry| entry.tag == tag);
@@ -101,12 +104,13 @@ impl BasicBtb {
             Some((BranchKind::IndirectJump | BranchKind::IndirectCall, _)) => *indirect,
             Some((_, last)) => last,
         };
+        let is_always_taken = found.is_some_and(|way| set[way].kind != BranchKind::Conditional);
         self.clock += 1;
         if target != 0 {
             let way = found.or_else(|| (0..set.len()).min_by_key(|&way| set[way].used)).unwrap_or(0);
             set[way] = Entry { tag, target, used: self.clock, kind };
         } else if let Some(way) = found {
-            set[way].used = self.clock;
+            (set[way].used, set[way].kind) = (self.clock, kind);
         }
         if matches!(kind, BranchKind::IndirectJump | BranchKind::IndirectCall) {
             *indirect = target;
@@ -125,6 +129,6 @@ impl BasicBtb {
             }
             _ => {}
         }
-        predicted
+        (predicted, is_always_taken)
     }
 }
