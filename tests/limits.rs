@@ -14,7 +14,13 @@ fn what_is_past_a_limit_is_refused_within_a_gibibyte() {
         (format!("estimate cpi {}", endless_line("sim: ** simulation statistics **\\n")), "limit"),
         (format!("tracegen synth {} -o out", endless_line("simstrata profile 1\\n")), "limit"),
         (format!("ooo-replay t.strz -c {}", endless_line("#")), "limit"),
-        (format!("ooo-replay t.strz --plan {}", endless_line("trace,trace_id,trace_instructions,start,instructions,stratum,weight\\n")), "1 MiB"),
+        (
+            format!(
+                "ooo-replay t.strz --plan {}",
+                endless_line("trace,trace_id,trace_instructions,start,instructions,stratum,weight\\n")
+            ),
+            "1 MiB",
+        ),
         ("cluster <(yes T:1:1)".into(), "limit"),
         ("ooo-replay t.strz --set l2.size=1024GiB".into(), "l2.size"),
         ("ooo-replay t.strz --cores 65".into(), "64"),

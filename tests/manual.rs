@@ -27,7 +27,10 @@ fn pages() -> Vec<(PathBuf, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let paths = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let paths = paths.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-    paths.chain([root.join("README.md")]).map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    paths
+        .chain([root.join("README.md")])
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 #[test]
@@ -60,7 +63,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             let content = fs::read(target).unwrap_or_else(|_| panic!("{}: {link}", path.display()));
-            let is_there = String::from_utf8_lossy(&content).lines().filter_map(anchor).any(|own| own == heading);
+            let is_there =
+                String::from_utf8_lossy(&content).lines().filter_map(anchor).any(|own| own == heading);
             assert!(heading.is_empty() || is_there, "{}: {link}", path.display());
         }
     }

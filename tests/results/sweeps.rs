@@ -61,5 +61,8 @@ fn cycles_by_function_add_up_and_show_where_two_designs_differ() {
     let more = format!("{},", &top["change_cycles"][..3]);
     let annotated =
         bench.out("estimate functions costs.csv --callgrind > out; callgrind_annotate --sort=MoreCycles --show=MoreCycles out");
-    assert!(annotated.lines().any(|line| line.contains("multiply") && line.starts_with(&more)), "{annotated}");
+    assert!(
+        annotated.lines().any(|line| line.contains("multiply") && line.starts_with(&more)),
+        "{annotated}"
+    );
 }

@@ -190,7 +190,7 @@ pub(super) struct Grouping {
     #[arg(long, alias = "maxK", value_name = "K", value_parser = |text: &str| count_within(text, 1, MAX_K))]
     pub(super) max_k: Option<u64>,
 
-    /// Take the least k whose BIC lies so far from the worst to the best [default: 0.9]
+    /// Take the least k whose BIC lies so far from the worst to the best [default: 0.97]
     #[arg(long, alias = "bicThreshold", value_name = "SHARE", value_parser = fraction)]
     pub(super) bic_threshold: Option<f64>,
 
@@ -271,7 +271,7 @@ pub(super) struct Embedding {
     #[arg(long, alias = "dim", value_name = "N", value_parser = dimensions)]
     pub(super) dimensions: Option<Dimensions>,
 
-    /// How vectors are scaled [default: sum, and standard for what is no distribution]
+    /// How vectors are scaled [default: root, and standard for what is no distribution]
     #[arg(long, alias = "normalize", value_name = "RULE")]
     pub(super) normalise: Option<NormalisationName>,
 

@@ -13,7 +13,8 @@ const SIMPOINT_DIMENSIONS: usize = 15;
 const SIMPOINT_THRESHOLD: f64 = 0.9;
 /// Distributions of distances have fewer dimensions than this, and lose by a projection.
 const UNPROJECTED_DIMENSIONS: usize = 100;
-const DEFAULT_THRESHOLD: f64 = 0.9;
+/// A few more phases than SimPoint's, and square roots of the shares, give less error (`scripts/study-phases`).
+const DEFAULT_THRESHOLD: f64 = 0.97;
 const DEFAULT_MAX_K: u64 = 30;
 const DEFAULT_SAMPLES: u64 = 30;
 const DEFAULT_ERROR: f64 = 0.02;
@@ -216,6 +217,10 @@ impl Recipe {
 
     /// The normalisation of a set of counts, or of measures.
     pub(super) fn normalisation_of(&self, has_measures: bool) -> Normalisation {
-        self.normalisation.unwrap_or(if has_measures { Normalisation::Standard } else { Normalisation::Sum })
+        self.normalisation.unwrap_or(match self.method {
+            _ if has_measures => Normalisation::Standard,
+            Some(_) => Normalisation::Sum,
+            None => Normalisation::Root,
+        })
     }
 }
