@@ -19,4 +19,6 @@ static TARGET: LazyLock<targets::Target> = LazyLock::new(|| {
     targets::ALL.iter().find(|target| target.0 == name).expect("there is no such target").1
 });
 
-libfuzzer_sys::fuzz_target!(init: LazyLock::force(&TARGET), |bytes: &[u8]| _ = TARGET(bytes));
+libfuzzer_sys::fuzz_target!(init: LazyLock::force(&TARGET), |bytes: &[u8]| {
+    TARGET(bytes);
+});
