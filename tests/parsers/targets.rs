@@ -1,6 +1,7 @@
 //! Each target parses any bytes, and uses what it got as a tool would. It returns `None` if they are refused.
 
 use std::io::{self, Cursor, Seek, Write};
+use std::sync::LazyLock;
 
 use simstrata_format::profile::Profile;
 use simstrata_format::table::{SliceSource, TraceLabel, Units, read_functions, write_units};
@@ -24,6 +25,13 @@ pub const ALL: [(&str, Target); 7] = [
     ("profile", profile),
     ("configuration", configuration),
 ];
+
+static MACHINE: LazyLock<Config> = LazyLock::new(|| Config::built_in("4-way").unwrap());
+static TWO_CORES: LazyLock<Config> = LazyLock::new(|| {
+    let mut config = MACHINE.clone();
+    config.set("system.cores", "2").unwrap();
+    config
+});
 
 /// On the calling thread, and hardly compressed, so that damage reaches what is inside.
 pub fn storage() -> WriterOptions {
@@ -55,7 +63,7 @@ fn replay(bytes: &[u8], config: Config) -> Option<()> {
 }
 
 fn trace(bytes: &[u8]) -> Option<()> {
-    let (bytes, mut config) = (with_checksums(bytes), Config::built_in("4-way").unwrap());
+    let (bytes, config) = (with_checksums(bytes), MACHINE.clone());
     replay(&bytes, config.clone());
     _ = trace::verify(&mut stream(&bytes)?, |_| ());
     let mut file = tempfile::tempfile().unwrap();
@@ -64,11 +72,10 @@ fn trace(bytes: &[u8]) -> Option<()> {
     traces[0].summary().threads.first()?;
     let mut program = Program::default();
     program.update(traces[0].code());
-    Study::new(&traces[0], &program, 0, &[config.clone()]).build_summaries(io::sink()).ok()?;
+    Study::new(&traces[0], &program, 0, &[config]).build_summaries(io::sink()).ok()?;
     if traces[0].header().synthetic.is_none() {
-        config.set("system.cores", "2").unwrap();
         let workload = Workload::new(&traces).ok()?;
-        workload.run(&workload.whole(), &config, 1, Perturbation::default(), &|_| ()).ok()?;
+        workload.run(&workload.whole(), &TWO_CORES, 1, Perturbation::default(), &|_| ()).ok()?;
     }
     Some(())
 }
@@ -76,7 +83,7 @@ fn trace(bytes: &[u8]) -> Option<()> {
 /// Whatever is made must be sound.
 fn check_made(bytes: &[u8]) -> Option<()> {
     trace::verify(&mut stream(bytes).unwrap(), |_| ()).unwrap();
-    replay(bytes, Config::built_in("4-way").unwrap()).or_else(|| panic!("it does not replay"))
+    replay(bytes, MACHINE.clone()).or_else(|| panic!("it does not replay"))
 }
 
 fn import(bytes: &[u8]) -> Option<()> {
@@ -117,7 +124,7 @@ fn profile(bytes: &[u8]) -> Option<()> {
 }
 
 fn configuration(bytes: &[u8]) -> Option<()> {
-    let mut config = Config::built_in("4-way").unwrap();
+    let mut config = MACHINE.clone();
     Layer::parse(&String::from_utf8_lossy(bytes)).ok()?.apply(&mut config).ok()?;
     replay(&super::seeds::SMALL_TRACE, config)
 }
