@@ -23,6 +23,9 @@ const WORDS: [&[u8]; 12] = [
     b"\0",
 ];
 
+/// A place, a word, and whether the word is inserted there or written over what is there.
+type Edit = (Index, Vec<u8>, bool);
+
 #[test]
 fn every_parser_takes_its_seeds_and_no_damage_to_them_panics() {
     for (name, target) in targets::ALL {
@@ -34,7 +37,7 @@ fn every_parser_takes_its_seeds_and_no_damage_to_them_panics() {
             prop_oneof![select(&WORDS[..]).prop_map(Vec::from), any::<u8>().prop_map(|byte| vec![byte])];
         let cases = (select(seeds), prop::collection::vec((any::<Index>(), word, any::<bool>()), 1..4));
         let random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
-        let damaged = |(mut bytes, edits): (Vec<u8>, Vec<(Index, Vec<u8>, bool)>)| {
+        let damaged = |(mut bytes, edits): (Vec<u8>, Vec<Edit>)| {
             for (place, word, inserts) in edits {
                 let start = place.index(bytes.len());
                 let end = if inserts { start } else { bytes.len().min(start + word.len().max(1)) };
