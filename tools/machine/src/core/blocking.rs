@@ -6,7 +6,8 @@ use super::time::Cycle;
 use crate::config::Config;
 use crate::counters::{Counter, Counters};
 use crate::outcome::{
-    AFTER_BTB_MISS, AFTER_MISPREDICT, DATA_EVENTS, DATA_WALK, FETCH_EVENTS, FETCH_WALK, Groups, Outcomes,
+    AFTER_BTB_MISS, AFTER_MISPREDICT, AFTER_TAKEN, Accessed, DATA_EVENTS, DATA_WALK, FETCH_EVENTS,
+    FETCH_WALK, Groups, Outcomes,
 };
 use crate::program::Program;
 use crate::span::Span;
@@ -14,38 +15,55 @@ use crate::span::Span;
 pub(crate) struct Blocking {
     pub(super) now: Cycle,
     pub(super) misses: Misses,
+    /// No line of the L1D arrives later than this. Only a prefetch puts it ahead of the core.
+    last_fill: Cycle,
     config: Config,
 }
 
 impl Blocking {
     pub(super) fn new(config: &Config) -> Self {
-        Self { now: Cycle(0), misses: Misses::new(config), config: config.clone() }
+        Self { now: Cycle(0), misses: Misses::new(config), last_fill: Cycle(0), config: config.clone() }
     }
 
     pub(super) fn committed(&self) -> Cycle {
         self.now
     }
 
-    pub(super) fn run(
+    #[inline(never)]
+    pub(super) fn run<L: Log>(
         &mut self,
         program: &Program,
         span: Span,
         outcomes: &Outcomes,
         counters: &mut Counters,
-        log: &mut impl Log,
+        log: &mut L,
     ) {
         let (mut fetches, mut data) = (Groups(&outcomes.fetch_events), Groups(&outcomes.data_events));
-        let mut accesses = outcomes.accesses.iter();
+        // The next access, and how far it is known that none from there on can stall.
+        let (mut next, mut clear_until) = (0, 0);
         for (&step, &flags) in span.steps.iter().zip(&outcomes.steps) {
-            self.fetch(flags, &mut fetches, counters);
-            for op in program.ops(program.block(step)) {
-                if let Some(access) = op.accesses_memory().then(|| accesses.next()).flatten() {
-                    self.access(access.outcome, &mut data, counters);
+            if flags & !AFTER_TAKEN != 0 {
+                self.fetch(flags, &mut fetches, counters);
+            }
+            let block = program.block(step);
+            let end = next + usize::from(block.slots);
+            if end <= clear_until && !L::LISTENS {
+                (next, self.now) = (end, self.now + block.instructions.into());
+                continue;
+            }
+            for op in program.ops(block) {
+                if op.accesses_memory() {
+                    self.access(outcomes.accesses[next].outcome, &mut data, counters);
+                    next += 1;
                 }
                 if op.ends_instruction {
                     self.now = self.now + 1;
                     log.note(self.now.0, counters);
                 }
+            }
+            if !L::LISTENS && self.last_fill <= self.now + self.config.l1d.latency {
+                let is_plain = |access: &&Accessed| access.outcome & (DATA_WALK | DATA_EVENTS) == 0;
+                clear_until = next + outcomes.accesses[next..].iter().take_while(is_plain).count();
             }
         }
     }
@@ -80,7 +98,14 @@ impl Blocking {
         }
         let fill = match outcome & DATA_EVENTS {
             0 => self.misses.l1d_fills[(outcome & !DATA_WALK) as usize],
-            _ => self.misses.access(events.next_group(), self.now, self.now),
+            _ => {
+                let group = events.next_group();
+                let fill = self.misses.access(group, self.now, self.now);
+                let arrivals =
+                    group.iter().map(|event| self.misses.l1d_fills[event.l1_frame as usize].ready());
+                self.last_fill = arrivals.fold(self.last_fill, Cycle::later);
+                fill
+            }
         };
         let hit = self.now + self.config.l1d.latency;
         if fill.ready() > hit {

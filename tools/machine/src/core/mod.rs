@@ -48,11 +48,15 @@ pub struct Commit {
 
 /// Hears of each instruction's commit. `()` does not listen, and so costs nothing.
 pub(crate) trait Log {
+    const LISTENS: bool = true;
+
     #[inline(always)]
     fn note(&mut self, _cycle: u64, _counters: &Counters) {}
 }
 
-impl Log for () {}
+impl Log for () {
+    const LISTENS: bool = false;
+}
 
 impl Log for Vec<Commit> {
     fn note(&mut self, cycle: u64, counters: &Counters) {
