@@ -4,7 +4,7 @@
 //! one compare at any associativity. It only stores, for a load of what the last hit stored would chain
 //! one hit to the next on the host.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 use std::mem::{replace, take};
 
 use super::plugged::Plugged;
@@ -191,6 +191,13 @@ impl Cache {
         let matching = |found, (&tag, frame)| select_unpredictable(tag == line, frame, found);
         let frame = self.tags[first..first + self.ways].iter().zip(first..).fold(usize::MAX, matching);
         (first, (frame != usize::MAX).then_some(frame))
+    }
+
+    /// Has the host fetch the set of `address`. In a loop of their own, these fetches overlap.
+    #[inline(always)]
+    pub(crate) fn touch(&self, address: u64) {
+        let first = self.first_frame(self.line(address));
+        black_box(self.tags[first].0 ^ self.stamps[first] ^ u64::from(self.marks[first][0]));
     }
 
     /// Marks a frame, and lets later uses take the hinted path.

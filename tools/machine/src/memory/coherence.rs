@@ -5,9 +5,9 @@
 //! supplies a line: any other comes from the L3 or from memory. A dirty line of an L1D is always Modified,
 //! so a write to one needs no look at any of this.
 
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Sub;
-
-use rustc_hash::FxHashMap;
 
 use super::Hierarchy;
 use super::cache::Cache;
@@ -82,14 +82,36 @@ struct Entry {
     arrives: u64,
 }
 
+/// Gives neighbouring lines neighbouring places in the table, which is far larger than the host's caches.
+#[derive(Default)]
+struct Neighbourly(u64);
+
+impl Hasher for Neighbourly {
+    fn write_u64(&mut self, line: u64) {
+        let (group, member) = (line / 8, line % 8);
+        // The low bits choose the place, and the top ones tell the entries at a place apart.
+        self.0 =
+            group.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26).wrapping_add(member << 57 | member);
+    }
+
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("keys are numbers of lines")
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 /// A line that another core asks for within so many cycles of its arrival is fought over.
 const CONTENTION: u64 = 1000;
 
 pub(crate) struct Snooping {
-    entries: FxHashMap<u64, Entry>,
+    /// By the number of each line.
+    entries: HashMap<u64, Entry, BuildHasherDefault<Neighbourly>>,
     /// Entries are pruned at this count, so that memory follows the caches and not the footprint.
     capacity: usize,
-    line: u64,
+    shift: u32,
     transfer_latency: u64,
     upgrade_latency: u64,
     has_exclusive_state: bool,
@@ -110,10 +132,10 @@ impl Snooping {
     pub(crate) fn new(config: &Config) -> Self {
         let (system, line) = (&config.system, config.l2.line);
         Self {
-            entries: FxHashMap::default(),
+            entries: HashMap::default(),
             capacity: 2
                 * (system.cores * (config.l2.size / line + config.l1d.size / config.l1d.line)) as usize,
-            line,
+            shift: line.ilog2(),
             transfer_latency: system.transfer_latency,
             upgrade_latency: system.upgrade_latency,
             has_exclusive_state: system.exclusive_state,
@@ -125,8 +147,9 @@ impl Snooping {
     /// Drops the entries of lines that no cache has, if there are many.
     pub(crate) fn prune(&mut self, caches: &[Hierarchy]) {
         if self.entries.len() >= self.capacity {
-            self.entries
-                .retain(|&address, entry| cores_in(entry.holders).any(|core| caches[core].holds(address)));
+            self.entries.retain(|&line, entry| {
+                cores_in(entry.holders).any(|core| caches[core].holds(line << self.shift))
+            });
         }
     }
 }
@@ -199,8 +222,7 @@ impl<F: FnMut() -> u32> Fabric for Port<'_, F> {
     fn is_modified(&self, address: u64) -> bool {
         let is_own =
             |entry: &Entry| entry.owner == Some(self.core() as u8) && entry.holders == 1 << self.core();
-        self.is_alone()
-            || self.snooping.entries.get(&(address & !(self.snooping.line - 1))).is_some_and(is_own)
+        self.is_alone() || self.snooping.entries.get(&(address >> self.snooping.shift)).is_some_and(is_own)
     }
 
     fn request(&mut self, address: u64, has_copy: bool, writes: bool, l1d: Option<&Cache>) -> Supply {
@@ -211,10 +233,11 @@ impl<F: FnMut() -> u32> Fabric for Port<'_, F> {
         if self.is_alone() {
             return Supply::Below(perturbation);
         }
-        let (line, address) = (self.snooping.line, address & !(self.snooping.line - 1));
-        let mut entry = self.snooping.entries.get(&address).copied().unwrap_or_default();
+        let (line, bytes) = (address >> self.snooping.shift, 1 << self.snooping.shift);
+        let address = line * bytes;
+        let mut entry = self.snooping.entries.get(&line).copied().unwrap_or_default();
         // An owner that misses has written its line back, unless a part of it is still in its L1D.
-        let has_part = || l1d.is_some_and(|l1d| l1d.lines_of(address, line).any(|part| l1d.is_dirty(part)));
+        let has_part = || l1d.is_some_and(|l1d| l1d.lines_of(address, bytes).any(|part| l1d.is_dirty(part)));
         entry.owner.take_if(|&mut owner| usize::from(owner) == self.core() && !has_copy && !has_part());
         let is_transfer = self.snoop(&mut entry, address, writes) && !has_copy;
         self.snooping.traffic.transfers += u64::from(is_transfer);
@@ -226,7 +249,7 @@ impl<F: FnMut() -> u32> Fabric for Port<'_, F> {
             (_, true) => Supply::Peers(self.travel(&mut entry, self.snooping.upgrade_latency, writes)),
             _ => Supply::Below(perturbation),
         };
-        self.snooping.entries.insert(address, entry);
+        self.snooping.entries.insert(line, entry);
         supply
     }
 }

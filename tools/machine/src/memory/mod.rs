@@ -167,6 +167,12 @@ impl Hierarchy {
         if let Some(dtlb) = &mut self.dtlb {
             counters[Counter::DtlbMisses] += dtlb.access(span.addresses, &mut outcomes.accesses);
         }
+        // The L2s of many cores do not fit in the host's.
+        if let Some(l2) = self.lower.l2.as_ref().filter(|_| F::IS_COHERENT) {
+            for l1 in self.l1i.iter().chain(&self.l1d) {
+                l1.requests.iter().for_each(|request| l2.touch(request.address));
+            }
+        }
         outcomes.fetch_events.clear();
         outcomes.data_events.clear();
         let l1d = self.l1d.as_ref().map(|l1d| &l1d.cache);
