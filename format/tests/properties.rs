@@ -1,5 +1,6 @@
 //! Seeded property tests of the trace and table codecs.
 
+use std::collections::BTreeMap;
 use std::io::{Cursor, Seek, Write};
 
 use proptest::collection::vec;
@@ -71,9 +72,25 @@ fn open(bytes: &[u8], mapped: bool) -> Result<Reader, TraceError> {
     if !mapped {
         return Reader::from_stream(Cursor::new(bytes.to_vec()));
     }
+    Reader::from_file(stored(bytes))
+}
+
+fn stored(bytes: &[u8]) -> std::fs::File {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(bytes).and_then(|()| file.rewind()).unwrap();
-    Reader::from_file(file)
+    file
+}
+
+/// How often the block at each address ran in the first thread: as counted, and as it was written.
+fn counts(stream: &Stream, bytes: &[u8]) -> [BTreeMap<u64, u32>; 2] {
+    let (trace, [mut counted, mut written]) =
+        (Trace::new(&stored(bytes)).unwrap(), [const { BTreeMap::new() }; 2]);
+    let count = |block, times| *counted.entry(trace.code().block(block).address()).or_default() += times;
+    trace.seeker(0).count_blocks(0..u64::MAX, count).unwrap();
+    for (_, (_, address, ..)) in stream.executions().filter(|(_, execution)| execution.0 == 0) {
+        *written.entry(address).or_default() += 1;
+    }
+    [counted, written]
 }
 
 /// Every execution, thread by thread.
@@ -136,6 +153,8 @@ proptest! {
         let bytes = stream.write(chunk, 1);
         prop_assert_eq!(&read(&bytes, true, steps).unwrap(), &expected);
         prop_assert_eq!(&read(&bytes, false, steps).unwrap(), &expected);
+        let [counted, written] = counts(&stream, &bytes);
+        prop_assert_eq!(counted, written);
     }
 
     #[test]
@@ -221,6 +240,8 @@ fn a_block_with_hundreds_of_successors_and_many_open_threads_come_back() {
     assert!(
         read(&bytes, true, 1000).unwrap().into_iter().eq(stream.executions().map(|(_, execution)| execution))
     );
+    let [counted, written] = counts(&stream, &bytes);
+    assert_eq!(counted, written);
     assert_eq!(identity(&bytes).unwrap(), identity(&stream.write(1 << 24, 1)).unwrap());
 }
 

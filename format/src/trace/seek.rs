@@ -1,10 +1,12 @@
 //! Random access to a trace file.
 
 use std::fs::File;
+use std::ops::Range;
 
 use super::batch::Batch;
+use super::chunk::tally::{LANES, tally};
 use super::chunk::{Decoder, Extent};
-use super::code::CodeTable;
+use super::code::{BlockId, CodeTable};
 use super::error::{TraceError, require};
 use super::frame::{CHUNK, EVENTS};
 use super::mapping::Mapping;
@@ -71,7 +73,15 @@ impl Trace {
     /// A reader of `thread`, at its start. A thread that the trace lacks is empty.
     pub fn seeker(&self, thread: u32) -> Seeker<'_> {
         let chunks = self.chunks.get(thread as usize).map_or(&[][..], Vec::as_slice);
-        Seeker { trace: self, chunks, next: 0, offset: None, addresses_from: 0, decoder: Decoder::default() }
+        Seeker {
+            trace: self,
+            chunks,
+            next: 0,
+            offset: None,
+            addresses_from: 0,
+            decoder: Decoder::default(),
+            lanes: Vec::new(),
+        }
     }
 }
 
@@ -84,6 +94,8 @@ pub struct Seeker<'a> {
     offset: Option<u64>,
     addresses_from: u64,
     decoder: Decoder,
+    /// For the chunks that are only counted.
+    lanes: Vec<Decoder>,
 }
 
 impl Seeker<'_> {
@@ -92,6 +104,39 @@ impl Seeker<'_> {
     pub fn seek(&mut self, position: u64, addresses_from: u64) {
         self.next = self.chunks.partition_point(|(extent, _)| extent.end() <= position);
         (self.offset, self.addresses_from) = (None, addresses_from);
+    }
+
+    /// If it is between two chunks, passes the next ones that lie `within` these positions, and tells `each`
+    /// how often their blocks ran, in parts and in no order. That is several times faster than reading them.
+    pub fn count_blocks(
+        &mut self,
+        within: Range<u64>,
+        mut each: impl FnMut(BlockId, u32),
+    ) -> Result<(), TraceError> {
+        if self.offset.is_some() && !self.decoder.is_at_end() {
+            return Ok(());
+        }
+        let (Trace { mapping, code, .. }, rest) = (self.trace, &self.chunks[self.next..]);
+        let is_within =
+            |(extent, _): &&(Extent, usize)| within.start <= extent.start && extent.end() <= within.end;
+        for group in rest[..rest.iter().take_while(is_within).count()].chunks(LANES) {
+            self.lanes.resize_with(LANES, Decoder::default);
+            let lanes = &mut self.lanes[..group.len()];
+            for (lane, &(extent, place)) in lanes.iter_mut().zip(group) {
+                mapping.with_payload(place, |payload| lane.load(payload, extent, code, false))?;
+            }
+            if !tally(lanes, &mut each) {
+                let mut batch = Batch::default();
+                for (lane, &(_, place)) in lanes.iter_mut().zip(group) {
+                    let offset = mapping.index.entries[place].offset;
+                    while lane.read(&mut batch, Reader::BATCH, code).map_err(|fault| fault.at(offset))? {
+                        batch.steps.iter().for_each(|step| each(step.block(), 1));
+                    }
+                }
+            }
+            self.next += group.len();
+        }
+        Ok(())
     }
 
     /// Fills `batch` with the next steps. Returns false at the end of the thread.

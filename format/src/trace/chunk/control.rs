@@ -180,12 +180,12 @@ impl Encoder {
 
 /// An edge carries all that the walk needs of the node that it leads to: one load a step.
 #[derive(Clone, Copy, Default)]
-struct Edge {
-    step: Step,
-    first_edge: u32,
+pub(super) struct Edge {
+    pub(super) step: Step,
+    pub(super) first_edge: u32,
     first_slot: u32,
-    slots: u16,
-    instructions: u8,
+    pub(super) slots: u16,
+    pub(super) instructions: u8,
 }
 
 #[derive(Default)]
@@ -261,6 +261,12 @@ impl Decoder {
             self.current.is_some() && self.choices.len() + 1 == steps,
             "the choices do not match the steps",
         )
+    }
+
+    /// The next step, the edges and the choices that are left, unless one of those is escaped.
+    pub(super) fn plain_graph(&self) -> Option<(Edge, &[Edge], &[u8])> {
+        let current = self.current.filter(|_| self.escapes.is_empty())?;
+        Some((current, &self.edges, &self.bytes[self.choices.clone()]))
     }
 
     /// The operand of each slot of the chunk.

@@ -1,11 +1,12 @@
 //! A chunk: an independently compressed stretch of one thread's stream (`docs/format.md`, "Chunks").
 //!
 //! `control` codes the steps, `address` the addresses, and `anchor` chooses what each address is
-//! stored relative to.
+//! stored relative to. `tally` only counts the steps.
 
 mod address;
 mod anchor;
 mod control;
+pub(crate) mod tally;
 
 use std::io;
 
@@ -157,10 +158,14 @@ impl Decoder {
         Ok(())
     }
 
+    pub(crate) fn is_at_end(&self) -> bool {
+        self.rest.instructions == 0
+    }
+
     /// Fills `batch` with the next `steps` steps, or all that are left. Returns false if none is.
     pub(crate) fn read(&mut self, batch: &mut Batch, steps: usize, code: &CodeTable) -> Decoded<bool> {
         const MISMATCH: &str = "a chunk's counts do not match its content";
-        if self.rest.instructions == 0 {
+        if self.is_at_end() {
             return Ok(false);
         }
         batch.start = self.rest.start;

@@ -114,7 +114,12 @@ impl<'a> Counter<'a> {
         };
         let (mut vectors, mut piece) = (Vec::new(), piece_from(stretch.start));
         seeker.seek(stretch.start, u64::MAX);
-        while !piece.is_empty() && seeker.read(&mut batch)? {
+        while !piece.is_empty() {
+            // The step that ends a piece must be read, for that closes it.
+            seeker.count_blocks(piece.start..piece.end - 1, |block, times| self.count(block, times))?;
+            if !seeker.read(&mut batch)? {
+                break;
+            }
             let mut position = batch.start;
             if position + batch.instructions <= piece.start {
                 continue;
