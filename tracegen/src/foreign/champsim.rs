@@ -78,6 +78,14 @@ impl Layout {
         template
     }
 
+    /// The bytes that [`read`](Self::read) reads: the first eight, and the others.
+    #[inline(always)]
+    pub(crate) fn template_words(&self, record: &[u8]) -> (u64, u32) {
+        let registers = &record[IS_BRANCH + 8..DESTINATIONS + self.destinations + OPERANDS];
+        let rest = registers.iter().chain(&record[self.spaces_at()..][..self.spaces]);
+        (word_at(record, IS_BRANCH), rest.fold(0, |word, &byte| word << 8 | u32::from(byte)))
+    }
+
     /// Writes as much of `template` into `record` as it has room for.
     pub(crate) fn write(&self, template: &Template, record: &mut [u8]) {
         (record[IS_BRANCH], record[TAKEN]) = (template.is_branch, template.taken);

@@ -1,6 +1,5 @@
 //! ChampSim's and CloudSuite's records as instructions.
 
-use std::hash::{Hash, Hasher};
 use std::io::Write;
 
 use rustc_hash::FxHashMap;
@@ -11,8 +10,8 @@ use super::assemble::{Assembler, ShapeId};
 use super::shape::{Shape, distance};
 use super::unpack::Unpacked;
 use crate::foreign::champsim::{
-    CLOUDSUITE, FLAGS, INSTRUCTION_POINTER, IS_BRANCH, Layout, OPERANDS, STACK_POINTER, STANDARD, Template,
-    word_at,
+    CLOUDSUITE, FLAGS, INSTRUCTION_POINTER, IS_BRANCH, Layout, OPERANDS, STACK_POINTER, STANDARD, TAKEN,
+    Template, word_at,
 };
 
 /// A record has no sizes. An access of one byte never spans two lines, as none does in ChampSim.
@@ -44,21 +43,20 @@ pub(super) fn explained(sample: &[u8], layout: Layout) -> usize {
     count * layout.size
 }
 
-/// All that decides a record's shape.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Key {
-    template: Template,
+/// Where a record has addresses.
+#[derive(Clone, Copy)]
+struct Accesses {
+    /// As in [`Template::memory`].
+    memory: u8,
     /// Whether its one load and its one store have the same address.
     modifies: bool,
 }
 
-impl Hash for Key {
-    #[inline(always)]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        let Template { destinations, sources, taken, memory, spaces, .. } = self.template;
-        state.write_u64(bytemuck::cast([destinations, sources]));
-        state.write_u32(u32::from_le_bytes([taken, memory, spaces[0], spaces[1]]));
-    }
+/// All that decides a record's shape. It is made of whole words, which the host need not put together in memory.
+#[inline(always)]
+fn key(record: &[u8], layout: Layout, Accesses { memory, modifies }: Accesses) -> (u64, u64) {
+    let (first, rest) = layout.template_words(record);
+    (first, u64::from(rest) << 9 | u64::from(modifies) << 8 | u64::from(memory))
 }
 
 /// Our numbers of `registers`, without the instruction pointer. The few above our highest share a number.
@@ -73,7 +71,9 @@ fn numbers(registers: [u8; OPERANDS]) -> Vec<u8> {
     numbers
 }
 
-fn shape(Key { mut template, modifies }: Key, layout: Layout) -> Shape {
+#[cold]
+fn shape(record: &[u8], layout: Layout, Accesses { memory, modifies }: Accesses) -> Shape {
+    let mut template = Template { memory, ..layout.read(record) };
     let (branch, has_memory) = (template.branch(), template.memory != 0);
     let (mut sources, mut destinations) = (numbers(template.sources), numbers(template.destinations));
     // ChampSim's rule for when the stack pointer moves by a constant, and so makes no dependence.
@@ -109,19 +109,19 @@ fn shape(Key { mut template, modifies }: Key, layout: Layout) -> Shape {
     Shape { class, branch, bytes, sources, destinations, slots, ..Shape::default() }
 }
 
-/// The key of `record`. Puts its loads and then its stores in `addresses`, and returns their number too.
+/// Puts the loads of `record` and then its stores in `addresses`, and returns their number too.
 #[inline(always)]
-fn read(record: &[u8], layout: Layout, addresses: &mut [u64; 2 * OPERANDS + 1]) -> (Key, usize) {
-    let (mut template, mut count) = (layout.read(record), 0);
+fn read(record: &[u8], layout: Layout, addresses: &mut [u64; 2 * OPERANDS + 1]) -> (Accesses, usize) {
+    let (mut memory, mut count) = (0, 0);
     for bit in (OPERANDS..2 * OPERANDS).chain(0..OPERANDS) {
         let address = layout.offset_of(bit).map_or(0, |offset| word_at(record, offset));
         addresses[count] = address;
-        template.memory |= u8::from(address != 0) << bit;
+        memory |= u8::from(address != 0) << bit;
         count += usize::from(address != 0);
     }
-    let has_both = template.memory & 0xf != 0 && template.memory >> OPERANDS != 0;
+    let has_both = memory & 0xf != 0 && memory >> OPERANDS != 0;
     let modifies = count == 2 && has_both && addresses[0] == addresses[1];
-    (Key { template, modifies }, count - usize::from(modifies))
+    (Accesses { memory, modifies }, count - usize::from(modifies))
 }
 
 /// The layout is a constant, so that its offsets fold away.
@@ -130,7 +130,7 @@ pub(super) fn convert<const IS_CLOUDSUITE: bool, W: Write>(
     mut assembler: Assembler<W>,
 ) -> Result<(W, Summary), ImportError> {
     let layout = if IS_CLOUDSUITE { CLOUDSUITE } else { STANDARD };
-    let (mut shapes, mut addresses) = (FxHashMap::<Key, ShapeId>::default(), [0; 2 * OPERANDS + 1]);
+    let (mut shapes, mut addresses) = (FxHashMap::<(u64, u64), ShapeId>::default(), [0; 2 * OPERANDS + 1]);
     let error = |before: u64, cause: String| ImportError::Record {
         offset: before * layout.size as u64,
         number: before + 1,
@@ -153,9 +153,13 @@ pub(super) fn convert<const IS_CLOUDSUITE: bool, W: Write>(
             if let Some(cause) = fault(record) {
                 return Err(error(assembler.position, cause.into()));
             }
-            let (key, count) = read(record, layout, &mut addresses);
-            let id = *shapes.entry(key).or_insert_with(|| assembler.id_of(&shape(key, layout)));
-            assembler.push(word_at(record, 0), id, key.template.taken != 0, &addresses[..count])?;
+            let (accesses, count) = read(record, layout, &mut addresses);
+            let key = key(record, layout, accesses);
+            let id = match shapes.get(&key) {
+                Some(&id) => id,
+                None => *shapes.entry(key).or_insert(assembler.id_of(&shape(record, layout, accesses))),
+            };
+            assembler.push(word_at(record, 0), id, record[TAKEN] != 0, &addresses[..count])?;
         }
         let whole = bytes.len() - bytes.len() % layout.size;
         input.consume(whole);

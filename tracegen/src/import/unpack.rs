@@ -1,14 +1,14 @@
 //! Undoes compression and tar, in any nesting. That is most of an import's work, so it has a thread.
 
 use std::io::{self, BufReader, Cursor, Read};
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 use std::thread;
 
 use super::ImportError;
 use crate::Compression;
 
 /// The bytes that go to the other thread at once. They stay in its cache.
-const PIECE: u64 = 1 << 18;
+const PIECE: usize = 1 << 18;
 const PIECES_AHEAD: usize = 32;
 /// A compressed trace in a compressed archive has three wrappings.
 const MAX_WRAPPINGS: usize = 4;
@@ -17,6 +17,37 @@ const TAR_MAGIC_AT: usize = 257;
 
 /// `None` marks the sound end.
 type Piece = io::Result<Option<Vec<u8>>>;
+
+/// The unpacking thread's side.
+struct Outlet {
+    pieces: SyncSender<Piece>,
+    /// Buffers come back, for a new one would have to be zeroed.
+    spent: Receiver<Vec<u8>>,
+}
+
+impl Outlet {
+    /// Sends all of `input`, and what precedes an error too.
+    fn send_all(&self, mut input: impl Read) -> io::Result<()> {
+        loop {
+            let (mut piece, mut length, mut outcome) = (self.spent.try_recv().unwrap_or_default(), 0, Ok(()));
+            piece.resize(PIECE, 0);
+            while length < PIECE && outcome.is_ok() {
+                match input.read(&mut piece[length..]) {
+                    Ok(0) => break,
+                    Ok(count) => length += count,
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    Err(error) => outcome = Err(error),
+                }
+            }
+            piece.truncate(length);
+            // Once nobody listens, the error goes nowhere either.
+            self.pieces.send(Ok(Some(piece))).map_err(|_| io::ErrorKind::BrokenPipe)?;
+            if length < PIECE {
+                return outcome;
+            }
+        }
+    }
+}
 
 /// A decompressor whose errors say what it is.
 struct Named<R> {
@@ -64,7 +95,7 @@ fn decoder<'a>(input: impl Read + 'a, compression: Compression) -> io::Result<Bo
 }
 
 /// Sends what is inside all the wrappings of `input`.
-fn unwrap(input: &mut dyn Read, depth: usize, pieces: &SyncSender<Piece>) -> io::Result<()> {
+fn unwrap(input: &mut dyn Read, depth: usize, outlet: &Outlet) -> io::Result<()> {
     if depth > MAX_WRAPPINGS {
         return Err(explained(format!("it is packed more than {MAX_WRAPPINGS} times over")));
     }
@@ -79,21 +110,13 @@ fn unwrap(input: &mut dyn Read, depth: usize, pieces: &SyncSender<Piece>) -> io:
         return unwrap(
             &mut Named { decoder: decoder(input, compression)?, compression, unpacked: 0 },
             depth + 1,
-            pieces,
+            outlet,
         );
     }
     if is_tar {
-        return untar(&mut input, depth, pieces);
+        return untar(&mut input, depth, outlet);
     }
-    loop {
-        let mut piece = Vec::with_capacity(PIECE as usize);
-        let read = input.by_ref().take(PIECE).read_to_end(&mut piece);
-        // Once nobody listens, the error goes nowhere either.
-        pieces.send(Ok(Some(piece))).map_err(|_| io::ErrorKind::BrokenPipe)?;
-        if read? == 0 {
-            return Ok(());
-        }
-    }
+    outlet.send_all(input)
 }
 
 /// A file in an archive, which is an error if it ends early.
@@ -118,7 +141,7 @@ impl<R: Read> Read for Member<R> {
 }
 
 /// Sends the only file of an archive.
-fn untar(input: &mut dyn Read, depth: usize, pieces: &SyncSender<Piece>) -> io::Result<()> {
+fn untar(input: &mut dyn Read, depth: usize, outlet: &Outlet) -> io::Result<()> {
     let (mut archive, mut found) = (tar::Archive::new(input), None::<String>);
     for entry in archive.entries()? {
         let entry = entry.map_err(|error| explained(format!("in the tar archive: {error}")))?;
@@ -132,7 +155,7 @@ fn untar(input: &mut dyn Read, depth: usize, pieces: &SyncSender<Piece>) -> io::
         if let Some(first) = found.replace(name.clone()) {
             return Err(several_files(&first, &name));
         }
-        unwrap(&mut Member { left: entry.size(), content: entry, name }, depth + 1, pieces)?;
+        unwrap(&mut Member { left: entry.size(), content: entry, name }, depth + 1, outlet)?;
     }
     // The checksum of a compressed archive comes after its padding.
     io::copy(archive.into_inner(), &mut io::sink())?;
@@ -148,6 +171,7 @@ fn several_files(first: &str, second: &str) -> io::Error {
 /// The bytes of a trace.
 pub(super) struct Unpacked {
     pieces: Receiver<Piece>,
+    spent: Sender<Vec<u8>>,
     buffer: Vec<u8>,
     /// How much of the buffer has been consumed.
     used: usize,
@@ -158,22 +182,29 @@ pub(super) struct Unpacked {
 
 impl Unpacked {
     pub(super) fn new(mut input: impl Read + Send + 'static) -> io::Result<Self> {
-        let (sender, pieces) = sync_channel(PIECES_AHEAD);
+        let ((sender, pieces), (spent, receiver)) = (sync_channel(PIECES_AHEAD), channel());
+        let outlet = Outlet { pieces: sender, spent: receiver };
         // It is not joined: after an error or at the limit, it may be waiting on a pipe.
         thread::Builder::new()
             .name("unpack".into())
-            .spawn(move || drop(sender.send(unwrap(&mut input, 0, &sender).map(|()| None))))?;
-        Ok(Self { pieces, buffer: Vec::new(), used: 0, offset: 0, has_ended: false })
+            .spawn(move || drop(outlet.pieces.send(unwrap(&mut input, 0, &outlet).map(|()| None))))?;
+        Ok(Self { pieces, spent, buffer: Vec::new(), used: 0, offset: 0, has_ended: false })
     }
 
     fn fill(&mut self, wanted: usize) -> io::Result<&[u8]> {
         while self.buffer.len() - self.used < wanted && !self.has_ended {
             match self.pieces.recv().map_err(|_| io::Error::other("the unpacking thread died"))?? {
                 None => self.has_ended = true,
-                Some(piece) if self.used == self.buffer.len() => (self.buffer, self.used) = (piece, 0),
-                Some(piece) => {
-                    self.buffer.drain(..std::mem::take(&mut self.used));
-                    self.buffer.extend_from_slice(&piece);
+                Some(mut piece) => {
+                    if self.used == self.buffer.len() {
+                        std::mem::swap(&mut self.buffer, &mut piece);
+                    } else {
+                        self.buffer.drain(..self.used);
+                        self.buffer.extend_from_slice(&piece);
+                    }
+                    self.used = 0;
+                    // After the end, nobody takes it.
+                    _ = self.spent.send(piece);
                 }
             }
         }
