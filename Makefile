@@ -35,3 +35,4 @@ lint:
 bench: build
 	scripts/setup bench
 	scripts/bench
+	scripts/study-phases --parts extractors simpoint
