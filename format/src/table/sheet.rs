@@ -44,6 +44,13 @@ pub(crate) fn column_names(line: &str) -> [Vec<String>; DELIMITERS.len()] {
     DELIMITERS.map(|delimiter| line.as_bytes().split(|&byte| byte == delimiter).map(normalise).collect())
 }
 
+/// The value of a cell that has only digits, as most do, and few enough for an `f64` to hold exactly.
+#[inline]
+fn plain_digits(cell: &[u8]) -> Option<i64> {
+    let append = |value, byte: &u8| byte.is_ascii_digit().then(|| value * 10 + i64::from(byte - b'0'));
+    (1..=15).contains(&cell.len()).then(|| cell.iter().try_fold(0, append))?
+}
+
 /// Fails on a line past [`MAX_LINE`], before the CSV parser has gathered all of it.
 struct LineLimit<R> {
     input: R,
@@ -192,11 +199,15 @@ impl<'a> Sheet<'a> {
     }
 
     /// The cell as a finite number, if it is one.
+    #[inline]
     pub(crate) fn try_number(&self, column: usize) -> Option<f64> {
         let cell = &self.record[column];
-        if (1..=15).contains(&cell.len()) && cell.iter().all(u8::is_ascii_digit) {
-            return Some(cell.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')) as f64);
-        }
+        plain_digits(cell).map(|number| number as f64).or_else(|| self.written_number(cell))
+    }
+
+    /// A number in any form that a spreadsheet writes.
+    #[inline(never)]
+    fn written_number(&self, cell: &[u8]) -> Option<f64> {
         let cell = str::from_utf8(cell).ok()?.trim().trim_start_matches('\'');
         // Where the other mark is the likely decimal one, 1.500 may be a thousand and a half.
         let likely_separator = if self.delimiter == b';' { '.' } else { ',' };
@@ -227,6 +238,9 @@ impl<'a> Sheet<'a> {
 
     /// The cell as a whole number.
     pub(crate) fn count(&self, column: usize) -> Result<u64, TableError> {
+        if let Some(number) = plain_digits(&self.record[column]) {
+            return Ok(number as u64);
+        }
         let number =
             self.try_number(column).filter(|number| (0.0..9e15).contains(number) && number.fract() == 0.0);
         let expected = "a whole number of 0 or more, without thousands separators";

@@ -43,9 +43,9 @@ fn middle(window: &Window) -> f64 {
 /// The CPI of each window. Those of a full run are joined until they fit, and of a large sample some are taken.
 fn points(case: &Case) -> Vec<(f64, f64)> {
     let (windows, cycles) = (case.windows(), case.means(&case.rows.cycles));
-    let step = windows.len().div_ceil(POINTS);
+    let (step, is_full) = (windows.len().div_ceil(POINTS), case.is_full());
     let point = |(windows, cycles): (&[Window], &[f64])| {
-        let taken = if case.is_full() { windows.len() } else { 1 };
+        let taken = if is_full { windows.len() } else { 1 };
         let instructions = windows[..taken].iter().map(|window| window.instructions).sum::<u64>() as f64;
         (windows[0].start as f64 + instructions / 2.0, cycles[..taken].iter().sum::<f64>() / instructions)
     };
