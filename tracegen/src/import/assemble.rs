@@ -30,8 +30,8 @@ pub(super) struct ShapeId {
     ends_block: bool,
 }
 
-/// An instruction that waits for its successor.
-#[derive(Clone, Copy)]
+/// An instruction that waits for its successor. It is read where it lies: a copy would load narrow stores
+/// as wide words, which stalls the host.
 struct Pending {
     address: u64,
     shape: ShapeId,
@@ -48,7 +48,8 @@ pub(super) struct Assembler<'a, W: Write> {
     shapes: Vec<Shape>,
     shape_ids: FxHashMap<Vec<u8>, ShapeId>,
     key: Vec<u8>,
-    pending: Option<Pending>,
+    /// It means something only while there is an open block.
+    pending: Pending,
     /// The open block: its address, and then for each instruction its shape, a backward bit and its length.
     block: Vec<u64>,
     block_ids: FxHashMap<Vec<u64>, BlockId>,
@@ -63,6 +64,7 @@ pub(super) struct Assembler<'a, W: Write> {
 
 impl<'a, W: Write> Assembler<'a, W> {
     pub(super) fn new(writer: Writer<W>, request: &Request, progress: &'a mut dyn FnMut(u64)) -> Self {
+        let shape = ShapeId { number: 0, length: None, branch: BranchKind::None, ends_block: false };
         Self {
             writer,
             progress,
@@ -72,7 +74,7 @@ impl<'a, W: Write> Assembler<'a, W> {
             shapes: Vec::new(),
             shape_ids: FxHashMap::default(),
             key: Vec::new(),
-            pending: None,
+            pending: Pending { address: 0, shape, taken: false },
             block: Vec::new(),
             block_ids: FxHashMap::default(),
             functions: [FunctionId::UNKNOWN; 2],
@@ -120,9 +122,10 @@ impl<'a, W: Write> Assembler<'a, W> {
         if self.position <= self.range.start {
             return Ok(());
         }
-        if let Some(pending) = self.pending.replace(Pending { address, shape, taken }) {
-            self.place(pending, Some(address)).map_err(ImportError::Write)?;
+        if !self.block.is_empty() {
+            self.place(Some(address)).map_err(ImportError::Write)?;
         }
+        self.pending = Pending { address, shape, taken };
         if self.block.is_empty() {
             self.block.push(address);
             self.functions[0] = self.functions[1];
@@ -131,9 +134,10 @@ impl<'a, W: Write> Assembler<'a, W> {
         Ok(())
     }
 
+    /// Puts the pending instruction in the open block.
     #[inline(always)]
-    fn place(&mut self, instruction: Pending, next: Option<u64>) -> io::Result<()> {
-        let Pending { address, shape, .. } = instruction;
+    fn place(&mut self, next: Option<u64>) -> io::Result<()> {
+        let Pending { address, shape, .. } = self.pending;
         let gap = next.and_then(|next| match shape.length {
             Some(length) => (address.checked_add(length.into()) == Some(next)).then_some(length),
             None => distance(address, next),
@@ -142,13 +146,14 @@ impl<'a, W: Write> Assembler<'a, W> {
             shape.branch == BranchKind::None && !shape.ends_block && self.block.len() < BLOCK_INSTRUCTIONS;
         match gap.filter(|_| goes_on) {
             Some(length) => self.block.push(u64::from(shape.number) << 16 | u64::from(length)),
-            None => self.end_block(instruction, next)?,
+            None => self.end_block(next)?,
         }
         Ok(())
     }
 
     /// Only a call's length matters here, to the return stack. Any other that is not known is 1.
-    fn end_block(&mut self, Pending { address, shape, taken }: Pending, next: Option<u64>) -> io::Result<()> {
+    fn end_block(&mut self, next: Option<u64>) -> io::Result<()> {
+        let Pending { address, shape, taken } = self.pending;
         let (mut length, mut is_backward) = (1, false);
         match (shape.branch, next) {
             (BranchKind::Call | BranchKind::IndirectCall, _) => {
@@ -199,8 +204,10 @@ impl<'a, W: Write> Assembler<'a, W> {
     }
 
     pub(super) fn finish(mut self) -> Result<(W, Summary), ImportError> {
-        let last = self.pending.take().ok_or(ImportError::Nothing(self.position))?;
-        let finished = self.place(last, None).and_then(|()| self.write_steps());
+        if self.block.is_empty() {
+            return Err(ImportError::Nothing(self.position));
+        }
+        let finished = self.place(None).and_then(|()| self.write_steps());
         finished.and_then(|()| self.writer.finish(Ending::default())).map_err(ImportError::Write)
     }
 }

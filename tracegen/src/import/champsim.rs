@@ -113,7 +113,9 @@ fn shape(record: &[u8], layout: Layout, Accesses { memory, modifies }: Accesses)
 #[inline(always)]
 fn read(record: &[u8], layout: Layout, addresses: &mut [u64; 2 * OPERANDS + 1]) -> (Accesses, usize) {
     let (mut memory, mut count) = (0, 0);
-    for bit in (OPERANDS..2 * OPERANDS).chain(0..OPERANDS) {
+    // A plain range is unrolled, and a chain of two is not.
+    for place in 0..2 * OPERANDS {
+        let bit = (place + OPERANDS) % (2 * OPERANDS);
         let address = layout.offset_of(bit).map_or(0, |offset| word_at(record, offset));
         addresses[count] = address;
         memory |= u8::from(address != 0) << bit;
