@@ -191,6 +191,12 @@ impl<'a> Sheet<'a> {
         Ok(cell_text(cell.map_err(|_| self.cell_fault(column, "UTF-8; save the table as UTF-8"))?.trim()))
     }
 
+    /// A quick test that [`text`](Self::text) is `known`, which it returned before. It may miss a match.
+    pub(crate) fn repeats(&self, column: usize, known: &str) -> bool {
+        // Only text that was guarded from a spreadsheet can start so, and would not read as itself.
+        &self.record[column] == known.as_bytes() && !matches!(known.as_bytes(), [b'\'' | b'\t' | b'\r', ..])
+    }
+
     /// The cell as text that is not empty.
     pub(crate) fn identity(&self, column: usize) -> Result<&str, TableError> {
         Some(self.text(column)?)

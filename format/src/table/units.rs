@@ -199,19 +199,20 @@ impl Units {
         layout: &Layout,
         likely: Option<usize>,
     ) -> Result<usize, TableError> {
-        let (name, id, instructions) =
-            (sheet.text(layout.plan[0])?, sheet.identity(layout.plan[1])?, sheet.count(layout.plan[2])?);
-        let (config, config_id, run) =
-            (sheet.text(layout.run[0])?, sheet.identity(layout.run[1])?, sheet.count(layout.run[2])?);
+        let (instructions, run) = (sheet.count(layout.plan[2])?, sheet.count(layout.run[2])?);
         let is_same = |&place: &usize| {
-            let Series { trace, config: known, config_id: known_id, run: known_run, .. } =
-                &self.series[place];
-            (&*trace.name, &*trace.id, trace.instructions) == (name, id, instructions)
-                && (&**known, &**known_id, *known_run) == (config, config_id, run)
+            let Series { trace, config, config_id, run: known_run, .. } = &self.series[place];
+            (trace.instructions, *known_run) == (instructions, run)
+                && sheet.repeats(layout.plan[0], &trace.name)
+                && sheet.repeats(layout.plan[1], &trace.id)
+                && sheet.repeats(layout.run[0], config)
+                && sheet.repeats(layout.run[1], config_id)
         };
         if let Some(place) = likely.filter(is_same) {
             return Ok(place);
         }
+        let (name, id) = (sheet.text(layout.plan[0])?, sheet.identity(layout.plan[1])?);
+        let (config, config_id) = (sheet.text(layout.run[0])?, sheet.identity(layout.run[1])?);
         let trace = TraceLabel { name: name.to_owned(), id: id.to_owned(), instructions };
         Ok(*self.places.entry((trace.clone(), config.to_owned(), config_id.to_owned(), run)).or_insert_with(
             || {
