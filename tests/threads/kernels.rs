@@ -99,20 +99,25 @@ fn threads_that_take_turns_by_any_means_gain_nothing_from_cores() {
 
 #[test]
 fn a_consumer_works_beside_its_producer_and_never_before_it() {
+    // A consumer waits for the latest recorded signal, so the host must not let the producer get ahead. The
+    // pipe sees to that, and a replay knows nothing of it.
     let bench = recorded(
         2,
-        "static pthread_cond_t filled = PTHREAD_COND_INITIALIZER; static long items;
+        "#include <unistd.h>
+         static pthread_cond_t filled = PTHREAD_COND_INITIALIZER; static long items; static int taken[2];
+         void prepare(void) { if (pipe(taken)) _exit(1); }
          static void work(long n) { for (int i = 0; i < 4; i++) {
              if (n == 0) spend(250000);
              pthread_mutex_lock(&mutex);
              if (n == 0) { items++; pthread_cond_signal(&filled); }
              else { while (!items) pthread_cond_wait(&filled, &mutex); items--; }
              pthread_mutex_unlock(&mutex);
+             char token = 0;
+             if ((n == 0 ? read(taken[0], &token, 1) : write(taken[1], &token, 1)) != 1) _exit(1);
              if (n == 1) spend(250000); } }",
     );
-    // Eight pieces of work in five turns, or in six where the recorded producer got two items ahead: the
-    // consumer then waits for the later signal.
-    assert_within(scaling(&bench, 2), 0.98 * 8.0 / 6.0, 1.01 * 8.0 / 5.0);
+    // Eight pieces of work in five turns.
+    assert_within(scaling(&bench, 2), 0.98 * 8.0 / 5.0, 1.01 * 8.0 / 5.0);
 }
 
 #[test]
