@@ -4,14 +4,13 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `sample`, `strata` | choose windows |
+//! | `plan` | chooses windows |
 //! | `warming` | decides what runs before each |
 //! | `summaries` | what the trace touched, so that caches can be rebuilt without reading it |
 //! | `itinerary` | turns windows and warming into what one machine does at each position |
 //! | `runner` | the loop: takes a machine along an itinerary, and measures |
 //! | `stream` | feeds runners from the start of a file or a pipe |
 //! | `study` | feeds them from any place of a file, in parallel |
-//! | `target` | finds how many windows an error needs |
 //! | [`multicore`] | runs threads together, on several cores |
 //! | [`profile`] | gathers the statistics that a synthetic trace is made from |
 //! | [`attribution`] | charges cycles, misses and mispredictions to functions |
@@ -19,25 +18,23 @@
 pub mod attribution;
 mod itinerary;
 pub mod multicore;
+mod plan;
 pub mod profile;
 mod runner;
-mod sample;
-mod strata;
 mod stream;
 mod study;
 mod summaries;
-mod target;
 mod warming;
 
 use simstrata_format::trace::TraceError;
 use simstrata_machine::config::ConfigError;
 
+pub use plan::sample::{Design, Sampler, cut};
+pub use plan::target::{Target, observations};
 pub use runner::Measurement;
-pub use sample::{Design, Sampler, cut};
 pub use stream::run_full;
 pub use study::{Results, Shard, Study};
 pub use summaries::Summaries;
-pub use target::{Target, observations};
 pub use warming::{Lead, Warming};
 
 /// Why a replay failed.

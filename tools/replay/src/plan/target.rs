@@ -6,8 +6,8 @@
 use simstrata_format::table::Window;
 use simstrata_stats::{Interval, Observation, Ratio, ratio_estimate};
 
+use super::sample::Sampler;
 use crate::ReplayError;
-use crate::sample::Sampler;
 use crate::study::{Results, Shard, Study};
 use crate::warming::Warming;
 

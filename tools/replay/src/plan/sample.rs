@@ -5,7 +5,7 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rustc_hash::FxHashSet;
 use simstrata_format::table::Window;
 
-use crate::strata::Strata;
+use super::strata::Strata;
 use crate::summaries::Summaries;
 
 /// How a sample is drawn.
