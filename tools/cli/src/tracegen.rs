@@ -1,19 +1,12 @@
 //! `tracegen`: makes traces.
 
 mod import;
+mod record;
 mod synth;
 
-use std::ffi::OsString;
+use clap::Parser;
 
-use clap::{Args, Parser};
-use simstrata_format::quantity::parse_count;
-use simstrata_tracegen::record::{Recording, Request, record};
-
-use crate::options::{Storage, positive_count};
-use crate::output::Destination;
-use crate::progress::instruction_bar;
-use crate::report::grouped;
-use crate::tool::{Verdict, say};
+use crate::tool::Verdict;
 
 /// Make a trace
 #[derive(Parser)]
@@ -27,119 +20,17 @@ pub(crate) enum Command {
     ///
     /// So that two recordings agree, the program's random bytes are replaced by a fixed sequence. Do not
     /// use a key or a password that it makes, or give --real-random.
-    Record(Box<Record>),
+    Record(Box<record::Record>),
     /// Convert a ChampSim, CloudSuite, CVP-1, CBP 2025 or text trace, compressed or not
     Import(import::Import),
     /// Make a short synthetic trace from a profile, which `ooo-replay --profile` writes
     Synth(synth::Synth),
 }
 
-#[derive(Args)]
-pub(crate) struct Record {
-    #[command(flatten)]
-    destination: Destination,
-
-    /// Leave out the first N instructions, counted over all threads
-    #[arg(long, value_name = "N", default_value = "0", value_parser = parse_count)]
-    skip: u64,
-
-    /// Kill the program once N instructions are recorded
-    #[arg(long, value_name = "N", value_parser = positive_count)]
-    limit: Option<u64>,
-
-    /// The name that results carry [default: the recorded program's]
-    #[arg(long)]
-    name: Option<String>,
-
-    /// Record the process that runs the program of this file name, such as gcc's cc1
-    #[arg(long, value_name = "NAME")]
-    child: Option<String>,
-
-    /// With --child: record its Nth run
-    #[arg(long, value_name = "N", default_value = "1", value_parser = positive_count, requires = "child")]
-    occurrence: u64,
-
-    /// A return of this function ends a transaction. Repeat it for several
-    #[arg(long = "transaction", value_name = "FUNCTION")]
-    transactions: Vec<String>,
-
-    /// The calls of this function are the region of interest
-    #[arg(long, value_name = "FUNCTION")]
-    region: Option<String>,
-
-    /// Leave the kernel's random bytes as they are
-    #[arg(long)]
-    real_random: bool,
-
-    /// The program and its arguments
-    #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM")]
-    command: Vec<OsString>,
-
-    #[command(flatten)]
-    storage: Storage,
-}
-
 pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
     match command {
-        Command::Record(args) => run_record(*args),
+        Command::Record(args) => record::run(*args),
         Command::Import(args) => import::run(&args).map(|()| Verdict::Success),
         Command::Synth(args) => synth::run(&args).map(|()| Verdict::Success),
     }
-}
-
-fn run_record(args: Record) -> anyhow::Result<Verdict> {
-    let program = args.command[0].to_string_lossy().into_owned();
-    let mut request = Request::default();
-    (request.command, request.name, request.skip, request.limit) =
-        (args.command, args.name, args.skip, args.limit);
-    request.child = args.child.map(|name| (name, args.occurrence));
-    (request.transaction_functions, request.region_function) = (args.transactions, args.region);
-    request.real_random = args.real_random;
-    request.divert_stdout = args.destination.path().is_none();
-    let bar = instruction_bar(args.limit.map(|limit| limit.saturating_add(args.skip)));
-    let (output, recording) =
-        record(&request, args.destination.binary()?, args.storage.options(), |done| bar.set_position(done))?;
-    drop(bar);
-    output.commit()?;
-    warn_of_missing_marks(&request, &recording);
-    Ok(report(&program, &recording))
-}
-
-fn warn_of_missing_marks(request: &Request, recording: &Recording) {
-    let events = recording.summary.events;
-    let transactions = request.transaction_functions.iter().filter(|_| events.transactions == 0);
-    for function in transactions.chain(request.region_function.iter().filter(|_| events.regions == 0)) {
-        say(format_args!(
-            "warning: no call of `{function}` was seen; is it inlined, or the program stripped?"
-        ));
-    }
-}
-
-fn report(program: &str, Recording { summary, unrecorded_programs, .. }: &Recording) -> Verdict {
-    let children = summary.ending.unrecorded_children;
-    if children > 0 {
-        let processes = if children == 1 {
-            "1 child process was".into()
-        } else {
-            format!("{children} child processes were")
-        };
-        match unrecorded_programs.first() {
-            Some(first) => say(format_args!(
-                "{processes} not recorded ({}); pick one, as with --child {first}",
-                unrecorded_programs.join(", ")
-            )),
-            None => say(format_args!("{processes} not recorded")),
-        }
-    }
-    let Some(outcome) = summary.ending.outcome else { return Verdict::Success };
-    let threads = if summary.threads.len() > 1 {
-        format!(" in {} threads", summary.threads.len())
-    } else {
-        String::new()
-    };
-    say(format_args!(
-        "{program} {outcome}; recorded {} instructions{threads}",
-        grouped(summary.counts().instructions)
-    ));
-    if outcome.is_failure() { Verdict::Failed } else { Verdict::Success }
 }
