@@ -29,7 +29,7 @@ lint:
 	target/linters/bin/ruff check scripts tests
 	target/linters/bin/ruff format --check scripts tests
 	target/linters/bin/mypy
-	for file in scripts/workloads/*.c tests/data/*.c; do gcc -Wall -Wextra -Werror -Iinclude -fopenmp -fsyntax-only $$file || exit; done
+	for file in scripts/workloads/*.c tests/data/*.c tests/data/released/*.c; do gcc -Wall -Wextra -Werror -Iinclude -fopenmp -fsyntax-only $$file || exit; done
 	perl -wc scripts/workloads/words.pl
 
 bench: build
