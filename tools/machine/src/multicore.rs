@@ -4,8 +4,7 @@
 //! keep the cores close in time, and [`Multicore::stride`] says how close: cores that fight over a line
 //! take turns by the block, and the others by the thousand instructions.
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use simstrata_stats::Random;
 use twox_hash::XxHash3_64;
 
 use crate::branch::BranchUnit;
@@ -52,7 +51,7 @@ pub struct Multicore {
     snooping: Snooping,
     outcomes: Outcomes,
     counters: Counters,
-    random: Xoshiro256PlusPlus,
+    random: Random,
     nanoseconds: u64,
     clock_mhz: u64,
 }
@@ -82,7 +81,7 @@ impl Multicore {
             snooping: Snooping::new(config),
             outcomes: Outcomes::default(),
             counters: Counters::default(),
-            random: Xoshiro256PlusPlus::seed_from_u64(perturbation.seed),
+            random: Random::new(perturbation.seed),
             nanoseconds: perturbation.nanoseconds.into(),
             clock_mhz: config.clock_mhz(),
         })
@@ -95,8 +94,8 @@ impl Multicore {
         let (before, rest) = caches.split_at_mut(core);
         let (own, after) = rest.split_first_mut().expect("the machine has this core");
         let perturbation = || {
-            let drawn = (u128::from(random.next_u64()) * u128::from(*nanoseconds + 1)) >> 64;
-            ((drawn as u64 * *clock_mhz + 500) / 1000).min(u32::MAX.into()) as u32
+            let drawn = random.below(*nanoseconds + 1);
+            ((drawn * *clock_mhz + 500) / 1000).min(u32::MAX.into()) as u32
         };
         let node = &mut nodes[core];
         let mut port = Port { snooping, peers: [before, after], now: node.core.cycles(), perturbation };

@@ -5,7 +5,7 @@
 
 use std::array;
 
-use crate::random::Random;
+use simstrata_stats::Random;
 
 const MAX_ROUNDS: usize = 25;
 

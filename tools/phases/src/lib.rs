@@ -9,7 +9,7 @@
 //! | `select` | a point for each phase, or a stratified sample |
 //! | `measures` | how good a clustering is |
 //! | `kmeans` | a small weighted k-means on arrays |
-//! | `random` | draws that never change |
+//! | `purpose` | a sequence of draws for each use of the seed |
 //!
 //! Work is shared out on rayon's pool, and no result depends on the number of its threads.
 //!
@@ -30,7 +30,7 @@ mod cluster;
 mod extract;
 mod kmeans;
 mod measures;
-mod random;
+mod purpose;
 mod select;
 mod space;
 

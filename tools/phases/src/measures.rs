@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::cluster::Clustering;
-use crate::random::{Purpose, Random};
+use crate::purpose::Purpose;
 use crate::space::Space;
 
 /// Past so many intervals, the silhouette is that of a sample.
@@ -85,7 +85,7 @@ fn distance_sums(space: &Space, clustering: &Clustering, point: usize, others: &
 ///
 /// Returns `None` for one phase.
 pub fn silhouette(space: &Space, clustering: &Clustering) -> Option<f64> {
-    let mut random = Random::stream(1, Purpose::Silhouette, 0);
+    let mut random = Purpose::Silhouette.stream(1, 0);
     let mut sample = random.subset((0..space.intervals()).collect(), SILHOUETTE_POINTS);
     sample.sort_unstable();
     let (labels, mut weights) = (clustering.labels(), vec![0.0; clustering.k()]);

@@ -1,11 +1,13 @@
 //! Chooses the intervals that stand for the phases.
 
+use simstrata_stats::{Precedence, Stratum, allocate};
+
 use crate::cluster::Clustering;
-use crate::random::{Purpose, Random};
+use crate::purpose::Purpose;
 use crate::space::Space;
 
 /// A stratum needs two windows to show its own variance.
-const LEAST_WINDOWS: usize = 2;
+const LEAST_WINDOWS: u64 = 2;
 
 /// For each phase, the member up to interval `cutoff` that is nearest to its centre.
 fn points_up_to(space: &Space, clustering: &Clustering, cutoff: usize) -> Vec<usize> {
@@ -58,20 +60,21 @@ pub fn stratified_sample(
     seed: u64,
 ) -> Vec<usize> {
     let (members, shares) = (clustering.members(), clustering.shares());
-    let mut counts = vec![0; members.len()];
-    for _ in 0..windows.min(clustering.labels().len()) {
-        let priority = |phase: usize| {
-            let (count, spread) = (counts[phase], spreads.map_or(1.0, |spreads| spreads[phase]));
-            let gain = shares[phase].powi(2) / (count.max(1) * (count + 1)) as f64;
-            (LEAST_WINDOWS.saturating_sub(count), gain * spread * spread, gain)
-        };
-        let open = (0..counts.len()).filter(|&phase| counts[phase] < members[phase].len());
-        let best = open.map(|phase| (priority(phase), phase)).reduce(|a, b| if b.0 > a.0 { b } else { a });
-        best.into_iter().for_each(|(_, phase)| counts[phase] += 1);
-    }
-    let mut random = Random::stream(seed, Purpose::Sample, 0);
-    let mut drawn: Vec<usize> =
-        members.into_iter().zip(counts).flat_map(|(members, count)| random.subset(members, count)).collect();
+    let stratum = |phase: usize| {
+        Stratum::new(
+            shares[phase],
+            spreads.map_or(1.0, |spreads| spreads[phase]),
+            members[phase].len() as u64,
+        )
+    };
+    let strata: Vec<Stratum> = (0..members.len()).map(stratum).collect();
+    let counts = allocate(&strata, windows as u64, LEAST_WINDOWS, Precedence::Weightiest);
+    let mut random = Purpose::Sample.stream(seed, 0);
+    let mut drawn: Vec<usize> = members
+        .into_iter()
+        .zip(counts)
+        .flat_map(|(members, count)| random.subset(members, count as usize))
+        .collect();
     drawn.sort_unstable();
     drawn
 }

@@ -1,9 +1,7 @@
 //! The distribution of a suite's mean, by resampling its programs (Luo and John, sections 4 and 5).
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
-
 use crate::quantile::{normal_below, normal_quantile, probit};
+use crate::random::Random;
 use crate::runs::mean;
 use crate::suite::Mean;
 
@@ -33,8 +31,8 @@ impl Bootstrap {
         }
         let scaled: Vec<f64> = values.iter().map(|&value| kind.to_scale(value)).collect();
         let (centre, count) = (mean(&scaled), scaled.len() as f64);
-        let mut chance = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut draw = || scaled[((u128::from(chance.next_u64()) * scaled.len() as u128) >> 64) as usize];
+        let mut random = Random::new(seed);
+        let mut draw = || scaled[random.place(scaled.len())];
         let mut means: Vec<f64> = (0..resamples)
             .map(|_| kind.to_value(centre + scaled.iter().map(|_| draw() - centre).sum::<f64>() / count))
             .collect();

@@ -1,4 +1,4 @@
-//! Estimators and tests on plain numbers.
+//! Estimators, tests, seeded draws and the allocation to strata, on plain numbers.
 //!
 //! - `ratio`: the stratified ratio estimator behind every CPI, rate and speedup, its interval, and the
 //!   sample size for an error.
@@ -11,10 +11,14 @@
 //! - `signed_rank`: Wilcoxon's exact test of paired values.
 //! - `variance`: independent errors, added up.
 //! - `quantile`: the quantiles that turn a standard error into an interval.
+//! - `random`: every seeded draw of the toolkit.
+//! - `allocation`: how many draws each stratum gets.
 
+mod allocation;
 mod anova;
 mod bootstrap;
 mod quantile;
+mod random;
 mod ratio;
 mod runs;
 mod segment;
@@ -23,8 +27,10 @@ mod signed_rank;
 mod suite;
 mod variance;
 
+pub use allocation::{Precedence, Stratum, allocate};
 pub use anova::{Anova, anova};
 pub use bootstrap::{Bootstrap, normal_scores};
+pub use random::{Generator, Random};
 pub use ratio::{Doubt, Interval, Observation, Ratio, ratio_estimate};
 pub use runs::{
     Moments, TTest, runs_for_error, runs_for_interval, runs_for_significance, student_test, welch_test,

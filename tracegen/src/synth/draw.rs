@@ -6,9 +6,9 @@ use simstrata_format::profile::tables::{
     DISTANCES, FAR, HISTORY, LARGE, LAST, Operation, Subject, Tables, Type,
 };
 use simstrata_format::trace::{BranchKind, Class, Event, Instruction, Slot, Step};
+use simstrata_stats::Random;
 
 use super::SynthError;
-use super::chance::Random;
 use super::model::{Recipe, Sizes};
 use super::sink::{LENGTH, SIZE, Sink, UNWRITTEN};
 use super::statistics::{ANY, Statistics, by};

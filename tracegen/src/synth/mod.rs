@@ -5,10 +5,10 @@
 //! | `model` | the models by name |
 //! | `walk` | the default model: tours of each phase's flow graph |
 //! | `statistics`, `draw` | the models of Nussbaum and Smith: chances from the tables, and blocks from those |
-//! | `chance` | random numbers |
+//! | `distribution` | values drawn by their counts |
 //! | `sink` | writes what they draw, and makes up its addresses |
 
-mod chance;
+mod distribution;
 mod draw;
 mod model;
 mod sink;

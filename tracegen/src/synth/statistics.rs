@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use simstrata_format::profile::tables::{LAST, Operation, Subject, Table, Tables, Type};
 use simstrata_format::trace::Event;
 
-use super::chance::Distribution;
+use super::distribution::Distribution;
 use super::model::{Recipe, Sizes};
 
 /// Stands for every size, place or history.

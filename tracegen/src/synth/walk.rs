@@ -8,9 +8,9 @@ use std::io::{self, Write};
 
 use simstrata_format::profile::flow::{Edge, Flow, Item, LINKS, Node, Operand, RECENT_STORES};
 use simstrata_format::trace::{BlockId, BranchKind, Hints, Instruction, MAX_REGISTER, Slot, Step};
+use simstrata_stats::Random;
 
 use super::SynthError;
-use super::chance::Random;
 use super::sink::{LENGTH, SIZE, Sink, UNWRITTEN};
 
 /// Link n is register n + 1. Results that stay in their block take the other registers in turn.

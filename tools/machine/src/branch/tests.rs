@@ -1,7 +1,6 @@
 //! Each direction predictor on patterns that it can, or cannot, learn.
 
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use simstrata_stats::{Generator, Random};
 
 use super::{Branch, direction};
 use crate::config::Config;
@@ -18,9 +17,9 @@ fn wrong(settings: &str, round: impl Fn(usize, bool) -> Vec<bool>) -> f64 {
         config.set(&format!("branch.{key}"), value).unwrap();
     }
     let (mut predictor, mut random) =
-        (direction::predictor(&config.branch).unwrap(), SplitMix64::seed_from_u64(1));
+        (direction::predictor(&config.branch).unwrap(), Random::with(Generator::SplitMix, 1));
     let mut run = |number| {
-        let branches = round(number, random.next_u64() & 1 == 1).into_iter().zip(0..);
+        let branches = round(number, random.word() & 1 == 1).into_iter().zip(0..);
         branches.fold(false, |_, (taken, place)| {
             predictor.predict(Branch(Branch::new(0x4000 + 80 * place, place == 0).0 | u64::from(taken)))
                 != taken

@@ -1,7 +1,6 @@
 //! Replacement policies. A hit only stamps its frame, so each policy catches up when it needs a victim.
 
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use simstrata_stats::{Generator, Random};
 
 use super::cache::REFERENCED;
 use crate::config::schema::Replacement;
@@ -13,7 +12,7 @@ pub(super) enum Policy {
     Lru,
     /// With the time at which each frame was filled.
     Fifo(Vec<u64>),
-    Random(SplitMix64),
+    Random(Random),
     /// With each frame's re-reference prediction.
     Srrip(Vec<u8>),
 }
@@ -33,7 +32,7 @@ impl Policy {
             // The cache asks a policy of `plugged` itself.
             Replacement::Lru | Replacement::ReadLru | Replacement::Plugin(_) => Self::Lru,
             Replacement::Fifo => Self::Fifo(vec![0; frames]),
-            Replacement::Random => Self::Random(SplitMix64::seed_from_u64(seed)),
+            Replacement::Random => Self::Random(Random::with(Generator::SplitMix, seed)),
             Replacement::Srrip => Self::Srrip(vec![DISTANT; frames]),
         }
     }
@@ -50,7 +49,7 @@ impl Policy {
                 way
             }
             Self::Random(random) => {
-                empty(stamps).unwrap_or_else(|| (random.next_u64() % stamps.len() as u64) as usize)
+                empty(stamps).unwrap_or_else(|| random.remainder(stamps.len() as u64) as usize)
             }
             Self::Srrip(predictions) => {
                 let predictions = &mut predictions[first..first + stamps.len()];

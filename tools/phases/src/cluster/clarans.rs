@@ -1,9 +1,9 @@
 //! CLARANS (Ng and Han), as section 5.1 of the paper gives it: k-medoids by randomised search.
 
 use multiversion::multiversion;
+use simstrata_stats::Random;
 
 use super::distances::Distances;
-use crate::random::Random;
 
 const LEAST_NEIGHBOURS: usize = 250;
 /// One in so many of all k(n − k) neighbours is tried: 1.25%.
@@ -68,7 +68,7 @@ pub(super) fn clarans(
     let short_weights: Vec<f32> = weights.iter().map(|&weight| weight as f32).collect();
     let mut failures = 0;
     while failures < neighbours && !others.is_empty() {
-        let (leaving, joining) = (random.below(k), random.below(others.len()));
+        let (leaving, joining) = (random.place(k), random.place(others.len()));
         failures += 1;
         if differential(&node, leaving as u32, distances.from(others[joining]), &short_weights) < 0.0 {
             let mut medoids = node.medoids.clone();

@@ -29,7 +29,7 @@ use hierarchy::Tree;
 pub use search::Search;
 pub use start::Start;
 
-use crate::random::{Purpose, Random};
+use crate::purpose::Purpose;
 use crate::space::{Distance, PhaseError, Space, Table};
 
 /// By default, centres are found on at most so many points: for means, for medians, and for the algorithms
@@ -118,7 +118,7 @@ impl<'a> Clusterer<'a> {
         let (mut members, mut training) = ((0..space.intervals()).collect::<Vec<_>>(), Cow::Borrowed(space));
         let size = settings.training.unwrap_or(usual).max(most).max(1);
         if size < members.len() {
-            members = Random::stream(settings.training_seed, Purpose::Training, 0).subset(members, size);
+            members = Purpose::Training.stream(settings.training_seed, 0).subset(members, size);
             members.sort_unstable();
             training = Cow::Owned(space.subset(&members));
         }
@@ -152,7 +152,7 @@ impl<'a> Clusterer<'a> {
             }
             Prepared::Distances(distances) => {
                 let run = |number: usize| {
-                    let mut random = Random::stream(settings.seed, Purpose::Start, number as u64);
+                    let mut random = Purpose::Start.stream(settings.seed, number as u64);
                     clarans::clarans(distances, &training.weights, k, settings.neighbours, &mut random)
                 };
                 let medoids = best((0..settings.starts.max(1)).into_par_iter().map(run).collect());

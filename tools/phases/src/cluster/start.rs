@@ -3,10 +3,11 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 use simstrata_format::vectors::Matrix;
+use simstrata_stats::Random;
 
 use super::Settings;
 use super::centres::Sums;
-use crate::random::{Purpose, Random};
+use crate::purpose::Purpose;
 use crate::space::{Panel, PhaseError, Space, Table, cost};
 
 /// k-means++ tries so many points for each centre, all in one pass.
@@ -69,7 +70,7 @@ fn try_centres(space: &Space, trials: &Panel<TRIALS>, costs: &[f32]) -> [f64; TR
 fn spread_out(space: &Space, k: usize, is_furthest: bool, random: &mut Random) -> Vec<usize> {
     let count = space.intervals();
     let (mut costs, mut running) = (vec![f32::INFINITY; count], vec![0.0; count]);
-    let mut centres = vec![random.below(count)];
+    let mut centres = vec![random.place(count)];
     while centres.len() < k {
         add_centre(space, centres[centres.len() - 1], &mut costs, &mut running);
         let total = running[count - 1];
@@ -122,7 +123,7 @@ pub(super) fn starts(
         }
         drawn => {
             let draw = |number: usize| {
-                let mut random = Random::stream(settings.seed, Purpose::Start, number as u64);
+                let mut random = Purpose::Start.stream(settings.seed, number as u64);
                 training.points.subset(&match drawn {
                     Start::Sample => random.subset((0..training.intervals()).collect(), most),
                     _ => spread_out(training, most, matches!(drawn, Start::Furthest), &mut random),

@@ -186,14 +186,14 @@ impl Meter for Stack {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Random;
+    use simstrata_stats::Random;
 
     #[test]
     fn distances_agree_with_a_plain_list_through_many_renumberings() {
         let (mut random, mut stack, mut list) = (Random::new(1), Stack::new(6, false), Vec::new());
         for access in 0..400_000 {
-            let reach = [2, 40, 700, 1 + access / 60][random.below(4)];
-            let line = random.below(reach) as u64 * [1, 1 << 20][usize::from(access % 997 == 0)];
+            let reach = [2, 40, 700, 1 + access / 60][random.place(4)];
+            let line = random.place(reach) as u64 * [1, 1 << 20][usize::from(access % 997 == 0)];
             let place = list.iter().rposition(|&other| other == line);
             let expected = place.map(|place| (list.len() - 1 - place) as u64);
             place.map(|place| list.remove(place));

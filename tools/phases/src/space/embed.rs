@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use simstrata_format::vectors::{Matrix, Row};
 
 use super::{Lane, PhaseError, Table};
-use crate::random::{Purpose, Random};
+use crate::purpose::Purpose;
 
 /// Dimensions up to this are looked up in an array.
 const DIRECT_DIMENSIONS: u32 = 1 << 24;
@@ -105,7 +105,7 @@ impl Axes {
 fn random_rows(dimensions: &[u32], columns: usize, seed: u64) -> Result<Table, PhaseError> {
     let mut table = Table::new(dimensions.len(), columns)?;
     table.rows_mut().zip(dimensions).with_min_len(1024).for_each(|(row, &dimension)| {
-        let mut random = Random::stream(seed, Purpose::Projection, dimension.into());
+        let mut random = Purpose::Projection.stream(seed, dimension.into());
         row.as_flattened_mut()[..columns].fill_with(|| (2.0 * random.share() - 1.0) as f32);
     });
     Ok(table)

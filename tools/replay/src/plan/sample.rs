@@ -1,9 +1,8 @@
 //! Chooses the windows of a sample.
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rustc_hash::FxHashSet;
 use simstrata_format::table::Window;
+use simstrata_stats::Random;
 
 use super::strata::Strata;
 use crate::summaries::Summaries;
@@ -49,11 +48,6 @@ pub struct Sampler {
     seed: u64,
 }
 
-/// A number below `bound`. The bias of the multiplication is under `bound` in 2^64.
-fn below(random: &mut Xoshiro256PlusPlus, bound: u64) -> u64 {
-    ((u128::from(random.next_u64()) * u128::from(bound)) >> 64) as u64
-}
-
 impl Sampler {
     /// For samples of at least `windows` windows, from a thread that is cut into units of `unit` instructions.
     pub fn new(design: Design, instructions: u64, unit: u64, windows: u64, seed: u64) -> Self {
@@ -73,10 +67,10 @@ impl Sampler {
 
     /// A sample of `windows` windows, or of all units if they are fewer, in the order of the trace.
     pub fn draw(&self, windows: u64) -> Vec<Window> {
-        let (population, mut random) = (self.population(), Xoshiro256PlusPlus::seed_from_u64(self.seed));
+        let (population, mut random) = (self.population(), Random::new(self.seed));
         let windows = windows.min(population);
         let mut units: Vec<u64> = if self.is_systematic {
-            let start = u128::from(below(&mut random, population));
+            let start = u128::from(random.below(population));
             (0..windows)
                 .map(|number| {
                     ((start + u128::from(number) * u128::from(population)) / u128::from(windows)) as u64
@@ -86,7 +80,7 @@ impl Sampler {
             // One sequence of draws serves all strata and all sizes. Each takes the first that fall in it.
             let (mut wanted, mut drawn) = (self.strata.allocate(windows), FxHashSet::default());
             while (drawn.len() as u64) < windows {
-                let unit = below(&mut random, population);
+                let unit = random.below(population);
                 let wanted = &mut wanted[self.strata.of(unit)];
                 *wanted -= u64::from(*wanted > 0 && drawn.insert(unit));
             }

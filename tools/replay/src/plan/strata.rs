@@ -1,8 +1,7 @@
 //! Groups a trace's units into strata, and shares a sample out among them.
 
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use simstrata_phases::{kmeans, nearest, squared_distance};
+use simstrata_stats::{Generator, Precedence, Random, Stratum, allocate};
 
 use crate::summaries::{Behaviour, Features, TILE};
 
@@ -45,9 +44,10 @@ impl Strata {
         let starts = (0..instructions).step_by(grain as usize);
         let points = starts.map(|start| behaviour.features(start, grain / TILE));
         // Taking every so-manyth point could fall in step with the program.
-        let (mut random, count) = (SplitMix64::seed_from_u64(CLUSTERING_SEED), instructions.div_ceil(grain));
+        let (mut random, count) =
+            (Random::with(Generator::SplitMix, CLUSTERING_SEED), instructions.div_ceil(grain));
         let training: Vec<Features> =
-            points.clone().filter(|_| random.next_u64() % count < TRAINING_POINTS).collect();
+            points.clone().filter(|_| random.remainder(count) < TRAINING_POINTS).collect();
         let most = (windows / WINDOWS_PER_STRATUM).clamp(1, MAX_STRATA) as usize;
         let groups = kmeans(&training, &vec![1.0; training.len()], most, CLUSTERING_SEED);
         let mut sums = vec![(0.0, 0.0); groups.len()];
@@ -88,21 +88,10 @@ impl Strata {
         self.labels[(unit * self.unit / self.grain) as usize].into()
     }
 
-    /// How many of `windows` windows each stratum gets: Neyman's allocation, in whole numbers. Each window goes
-    /// where it lowers the variance most, so no stratum loses one when there are more.
+    /// How many of `windows` windows each stratum gets. No stratum loses one when there are more.
     pub(crate) fn allocate(&self, windows: u64) -> Vec<u64> {
-        let mut counts = vec![0; self.units.len()];
-        for _ in 0..windows {
-            let gain = |&stratum: &usize| match counts[stratum] {
-                count if count < LEAST_WINDOWS => f64::MAX / (count + 1) as f64,
-                count => {
-                    (self.units[stratum] as f64 * self.spreads[stratum]).powi(2)
-                        / (count as f64 * (count + 1) as f64)
-                }
-            };
-            let open = (0..counts.len()).filter(|&stratum| counts[stratum] < self.units[stratum]);
-            open.max_by(|a, b| gain(a).total_cmp(&gain(b))).into_iter().for_each(|best| counts[best] += 1);
-        }
-        counts
+        let stratum = |(&units, &spread): (&u64, &f64)| Stratum::new(units as f64, spread, units);
+        let strata: Vec<Stratum> = self.units.iter().zip(&self.spreads).map(stratum).collect();
+        allocate(&strata, windows, LEAST_WINDOWS, Precedence::Last)
     }
 }

@@ -3,9 +3,8 @@
 //! Each draw is from the phase that is furthest behind its share. Of a few random stretches there, it takes the
 //! one that brings the sample's sum of features nearest to what the whole run's rates would give.
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use simstrata_phases::{kmeans, nearest};
+use simstrata_stats::Random;
 
 use super::features::{FEATURES, Sum};
 use super::pool::Stretch;
@@ -24,7 +23,7 @@ pub(super) fn order<'a>(stretches: &'a [Stretch], whole: &Sum, seed: u64) -> Vec
     let mut phases = vec![Vec::new(); centres.len()];
     stretches.iter().zip(&points).for_each(|(stretch, point)| phases[nearest(&centres, point)].push(stretch));
     let sizes: Vec<usize> = phases.iter().map(Vec::len).collect();
-    let (mut random, rates) = (Xoshiro256PlusPlus::seed_from_u64(!seed), whole.rates());
+    let (mut random, rates) = (Random::new(!seed), whole.rates());
     let (mut order, mut sample) = (Vec::new(), Sum::default());
     while order.len() < DRAWS {
         // Sainte-Laguë's rule.
@@ -43,7 +42,7 @@ pub(super) fn order<'a>(stretches: &'a [Stretch], whole: &Sum, seed: u64) -> Vec
                 .map(|(&sum, rate)| sum as f64 - rate * with.instructions as f64);
             (gaps.map(|gap| gap * gap).sum::<f64>(), place)
         };
-        let candidates = (0..CANDIDATES).map(|_| imbalance((random.next_u64() % left.len() as u64) as usize));
+        let candidates = (0..CANDIDATES).map(|_| imbalance(random.remainder(left.len() as u64) as usize));
         let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1);
         let stretch = left.swap_remove(best);
         sample.add(&stretch.sum);

@@ -1,8 +1,7 @@
 //! Cuts the trace into stretches as it passes, and keeps a simple random sample of them (Vitter's algorithm R).
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use simstrata_format::trace::{Batch, BlockId, CodeTable, Event, Step};
+use simstrata_stats::Random;
 
 use super::features::{self, STATIC, Sum, Tally};
 
@@ -27,7 +26,7 @@ struct Block {
 }
 
 pub(super) struct Pool {
-    random: Xoshiro256PlusPlus,
+    random: Random,
     blocks: Vec<Block>,
     tally: Tally,
     kept: Vec<Stretch>,
@@ -42,16 +41,7 @@ pub(super) struct Pool {
 impl Pool {
     pub(super) fn new(seed: u64) -> Self {
         let (blocks, tally, kept, whole, open) = Default::default();
-        Self {
-            random: Xoshiro256PlusPlus::seed_from_u64(seed),
-            blocks,
-            tally,
-            kept,
-            count: 0,
-            whole,
-            open,
-            place: 0,
-        }
+        Self { random: Random::new(seed), blocks, tally, kept, count: 0, whole, open, place: 0 }
     }
 
     /// Adds the next batch, which had the outcomes `events`.
@@ -104,7 +94,7 @@ impl Pool {
         }
         self.count += 1;
         self.place =
-            if self.kept.len() < CAPACITY { 0 } else { (self.random.next_u64() % (self.count + 1)) as usize };
+            if self.kept.len() < CAPACITY { 0 } else { self.random.remainder(self.count + 1) as usize };
     }
 
     /// The stretches that were kept, and the sum of all.

@@ -3,10 +3,9 @@
 use std::array;
 use std::mem::{replace, take};
 
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rustc_hash::FxHashMap;
 use simstrata_format::trace::{Batch, BlockId, CodeTable, Seeker, TraceError};
+use simstrata_stats::{Generator, Random};
 
 use super::behaviour::{EVENTS, L1_MISS, MISPREDICT, PROJECTION, TLB_MISS, Tile};
 use super::{CODE, TILES_PER_INTERVAL, Used, miss_weight, tile_start};
@@ -33,7 +32,7 @@ pub(super) fn sketches(code: &CodeTable, shift: u32) -> Vec<Sketch> {
             .last()
             .map_or(0, |(address, last)| address.saturating_add(u64::from(last.length) - 1));
         let (direction, instructions) = (
-            SplitMix64::seed_from_u64(block.address()).next_u64().to_le_bytes(),
+            Random::with(Generator::SplitMix, block.address()).word().to_le_bytes(),
             block.instruction_count() as i16,
         );
         Sketch {
