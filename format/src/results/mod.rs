@@ -1,4 +1,4 @@
-//! What other simulators and timers print (`docs/estimate.md`, "Other tools' results").
+//! What other simulators and timers print (`docs/other-results.md`).
 //!
 //! | Module | Job |
 //! |---|---|
