@@ -10,13 +10,12 @@
 //! | `thread` | one thread of a trace, and its name in plans and vectors |
 //! | `extraction` | the flags and steps of both extractors |
 //! | `progress` | the progress bar |
-//! | `report`, `chart` | results as a table, JSON or CSV, and as SVG |
+//! | `report` | the flags that choose the form of a table |
 //! | `method` | how a table's rows were made |
 //! | `bus_error` | a message when a mapped file is cut short |
 
 mod bbv_extract;
 mod bus_error;
-mod chart;
 mod cluster;
 mod eio_replay;
 mod estimate;

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
+pub(crate) use simstrata_report::printable;
+
 use crate::output::is_pipe_closed;
 
 static NAME: OnceLock<String> = OnceLock::new();
@@ -14,15 +16,6 @@ pub(crate) enum Verdict {
     Success,
     /// A check failed, and the tool has said so.
     Failed,
-}
-
-/// `text` with its control characters spelled out, so that a name in a file cannot drive the terminal.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        if character.is_control() { shown.extend(character.escape_default()) } else { shown.push(character) }
-    }
-    shown
 }
 
 /// `word` as a shell would take it literally.

@@ -3,7 +3,6 @@
 use simstrata_format::table::FunctionCosts;
 
 use super::{Part, Section, cut};
-use crate::chart::{Chart, Content, Row, Rows};
 use crate::estimate::case::{Case, by_trace};
 use crate::estimate::compare::{MAX_DESIGNS, level_of};
 use crate::estimate::cpi::{stack, stack_parts};
@@ -11,6 +10,7 @@ use crate::estimate::pairs::has_several_configs;
 use crate::estimate::variability::Precision;
 use crate::estimate::{Common, compare, cpi, functions, variability};
 use crate::report::grouped;
+use simstrata_report::chart::{Chart, Content, Row, Rows};
 
 const FUNCTIONS: usize = 20;
 const MAX_DOTS: usize = 500;

@@ -3,13 +3,13 @@
 use simstrata_stats::{Bootstrap, Moments, normal_scores};
 
 use super::{MAX_CHART_ROWS, Part, Section, cut, sweep};
-use crate::chart::{Chart, Content, DISTINCT_COLOURS, Mark, Plot, Row, Rows};
 use crate::estimate::case::{Case, by_trace};
 use crate::estimate::pairs::has_several_configs;
 use crate::estimate::result::percent;
 use crate::estimate::speedup::Contest;
 use crate::estimate::suite::{Averaging, Standing, best, means_report};
 use crate::estimate::{Common, list, verdict};
+use simstrata_report::chart::{Chart, Content, DISTINCT_COLOURS, Mark, Plot, Row, Rows};
 
 const BINS: usize = 40;
 const QUANTILES: usize = 200;

@@ -24,9 +24,9 @@ use clap::Args;
 use super::Common;
 use super::input::{self, Contents, Needs, own_cases};
 use super::suite::Averaging;
-use crate::chart::Chart;
 use crate::report::{Presentation, Report};
 use crate::tool::printable;
+use simstrata_report::chart::Chart;
 
 /// A chart with more rows than this cannot be read.
 const MAX_CHART_ROWS: usize = 120;
@@ -141,7 +141,7 @@ impl Page {
 
     pub(super) fn run(&self, common: &Common, presentation: &Presentation) -> anyhow::Result<()> {
         ensure!(
-            self.table.is_some() || !presentation.has_form(),
+            self.table.is_some() || presentation.form().is_none(),
             "the page is HTML; --table names one of its tables to write in another form"
         );
         let (verdict, sections) = self.sections(common)?;

@@ -1,9 +1,9 @@
 //! Speedup against each parameter that a sweep varies.
 
 use super::{Part, Section};
-use crate::chart::{Axis, Chart, DISTINCT_COLOURS, Mark, Plot};
 use crate::estimate::case::{Case, grouped_by};
 use crate::estimate::suite::Standing;
+use simstrata_report::chart::{Axis, Chart, DISTINCT_COLOURS, Mark, Plot};
 
 struct Design<'a> {
     case: &'a Case,

@@ -9,12 +9,12 @@ use simstrata_format::vectors::read_column;
 use simstrata_stats::autocorrelation;
 
 use super::{Part, Section};
-use crate::chart::{Chart, DISTINCT_COLOURS, Mark, Plot};
 use crate::estimate::case::{Case, by_trace};
 use crate::estimate::input::path_for;
 use crate::estimate::unit_size::time_series;
 use crate::input::Input;
 use crate::report::abbreviate;
+use simstrata_report::chart::{Chart, DISTINCT_COLOURS, Mark, Plot};
 
 /// A chart is about so many pixels wide, so more points along it would not show.
 const POINTS: usize = 600;
