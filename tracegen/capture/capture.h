@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the parts of the capture tool share. The tool runs inside Valgrind, and only captures:
- * src/record/ring.rs and src/record/stream.rs are the other end of the layouts below. */
+ * src/record/ring.rs and src/record/stream are the other end of the layouts below. */
 #ifndef CAPTURE_H
 #define CAPTURE_H
 

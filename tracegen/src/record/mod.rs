@@ -1,68 +1,39 @@
 //! Records an unmodified x86-64 Linux program.
 //!
-//! A small Valgrind tool (`capture/`) runs the program in a process of its own, and writes raw words
-//! to shared memory. Everything else happens here:
+//! A recorder is a capture tool and an instruction set (`crate::isa`). The capture tool runs the program in
+//! a process of its own, and writes raw words to shared memory. Everything else happens here:
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `launch` | starts Valgrind, and starts it again after each `exec` |
+//! | `request`, `error` | what to record, and why that may fail |
+//! | `valgrind` | the recorder that runs a program under Valgrind |
 //! | `ring` | the shared memory, and the two pipes that pass its buffers back and forth |
 //! | `stream` | turns the words into steps, within `--skip` and `--limit` |
-//! | `translation` | turns what Valgrind translated into blocks |
+//! | `translation` | turns what the capture tool translated into blocks |
 //! | `threads` | finds what threads do to each other, and cuts their waiting out |
-//! | `x86` | describes one instruction |
 
-mod launch;
+mod error;
+mod request;
 mod ring;
 mod stream;
 mod threads;
 mod translation;
-mod x86;
+mod valgrind;
 
-use std::ffi::OsString;
 use std::io::{self, Write};
 use std::os::unix::process::ExitStatusExt;
-use std::path::Path;
 use std::thread;
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::process::{Pid, PidfdFlags, Signal, kill_process, pidfd_open};
-use simstrata_format::trace::{Ending, Header, Outcome, Summary, Writer, WriterOptions};
+use simstrata_format::trace::{Ending, Outcome, Summary, Writer, WriterOptions};
 
-pub use launch::relaunch_after_exec;
+pub use crate::isa::x86::{NAME as ISA, disassemble};
+pub use error::RecordError;
+pub use request::Request;
 use ring::Ring;
 use stream::Stream;
-use threads::Watchlist;
-
-/// The name of the instruction set in the header of a recorded trace.
-pub const ISA: &str = "x86-64";
-
-/// What to record.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Request {
-    /// The program and its arguments.
-    pub command: Vec<OsString>,
-    /// The name of the trace, if not the recorded program's.
-    pub name: Option<String>,
-    /// How many instructions to leave out at the start, counted over all threads.
-    pub skip: u64,
-    /// After how many recorded instructions to stop the program.
-    pub limit: Option<u64>,
-    /// The descendant to record instead: its program's file name, and which run of it, from 1.
-    pub child: Option<(String, u64)>,
-    /// Leave the kernel's random bytes alone, and so give up on repeatable traces.
-    pub real_random: bool,
-    /// Send the program's standard output to standard error.
-    pub divert_stdout: bool,
-    /// Functions whose return ends a transaction: at most 64.
-    pub transaction_functions: Vec<String>,
-    /// The function whose calls are the region of interest.
-    pub region_function: Option<String>,
-}
-
-/// The capture tool has room for so many beside its own.
-const MAX_TRANSACTION_FUNCTIONS: usize = 64;
+pub use valgrind::relaunch_after_exec;
 
 /// What a recording came to.
 #[derive(Debug)]
@@ -72,49 +43,6 @@ pub struct Recording {
     pub summary: Summary,
     /// Some of the programs that unrecorded processes ran.
     pub unrecorded_programs: Vec<String>,
-}
-
-/// Why nothing was recorded.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum RecordError {
-    /// The build found no Valgrind.
-    #[error(
-        "this build cannot record: it needs x86-64 Linux and Valgrind's headers and libraries. \
-         Install them (`apt install valgrind pkg-config`, or `dnf install valgrind-devel`) and build again"
-    )]
-    NoRecorder,
-    /// The program, and why it cannot run.
-    #[error("{0}: {1}")]
-    Program(String, &'static str),
-    /// The program that was asked for, which run of it, and the programs that did run.
-    #[error("no process ran `{0}`{again}; these programs ran: {2}", again = if *.1 > 1 { format!(" {} times", .1) } else { String::new() })]
-    NoSuchChild(String, u64, String),
-    /// How the program ended, and after how many instructions.
-    #[error("nothing to record: the program {0} after {1} instructions, before the end of --skip")]
-    AllSkipped(Outcome, u64),
-    /// The trace could not be written.
-    #[error(transparent)]
-    Write(io::Error),
-    /// The capture tool could not be started or understood.
-    #[error("the recorder failed: {0}")]
-    Capture(#[from] io::Error),
-}
-
-impl Request {
-    fn watchlist(&self) -> Watchlist {
-        Watchlist::new(&self.transaction_functions, self.region_function.as_deref())
-    }
-
-    fn header(&self) -> Header {
-        let program =
-            self.command.first().and_then(|program| Path::new(program).file_name()).unwrap_or_default();
-        let name = self.name.as_ref().or(self.child.as_ref().map(|(name, _)| name));
-        let mut header = Header::new(name.map_or(&program.to_string_lossy(), String::as_str), ISA);
-        header.command = self.command.iter().map(|word| word.to_string_lossy().into_owned()).collect();
-        header.skipped = self.skip;
-        header
-    }
 }
 
 /// Waits for a process that is not our child.
@@ -133,12 +61,12 @@ pub fn record<W: Write>(
     options: WriterOptions,
     mut progress: impl FnMut(u64),
 ) -> Result<(W, Recording), RecordError> {
-    launch::check(request)?;
+    valgrind::check(request)?;
     let ring = Ring::new()?;
-    let writer = Writer::new(out, &request.header(), options).map_err(RecordError::Write)?;
+    let writer = Writer::new(out, &request.header(valgrind::ISA), options).map_err(RecordError::Write)?;
     let wanted = request.skip..request.skip.saturating_add(request.limit.unwrap_or(u64::MAX));
-    let mut stream = Stream::new(writer, wanted, request.watchlist());
-    let (mut process, _tool) = launch::spawn(request, &ring)?;
+    let mut stream = Stream::new(writer, wanted, request.watchlist(), valgrind::ISA);
+    let (mut process, _tool) = valgrind::spawn(request, &ring)?;
     let root = Pid::from_child(&process);
     let (status, consumed) = thread::scope(|scope| {
         let waiter = scope.spawn(|| {
@@ -185,5 +113,3 @@ pub fn record<W: Write>(
     let (out, summary) = stream.finish(ending).map_err(RecordError::Write)?;
     Ok((out, Recording { summary, unrecorded_programs }))
 }
-
-pub use x86::disassemble;

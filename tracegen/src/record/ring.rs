@@ -7,15 +7,15 @@
 
 use std::fs::File;
 use std::io::{self, PipeReader, PipeWriter, Read, Write};
-use std::slice;
+use std::os::fd::{AsFd, AsRawFd};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::{process, slice};
 
 use memmap2::MmapRaw;
 use rustix::fs::{MemfdFlags, memfd_create};
 use rustix::process::Pid;
 
-use super::RecordError;
-use super::launch::path_of;
+use super::error::RecordError;
 
 const CONTROL_BYTES: usize = 4096;
 const BUFFER_BYTES: usize = 512 * 1024;
@@ -33,6 +33,11 @@ const CHILD_NAME_WORDS: usize = 8;
 
 /// In place of a length: the program has ended.
 const END: u64 = u64::MAX;
+
+/// A path by which another process can open one of our descriptors.
+pub(super) fn path_of(fd: impl AsFd) -> String {
+    format!("/proc/{}/fd/{}", process::id(), fd.as_fd().as_raw_fd())
+}
 
 pub(super) struct Ring {
     file: File,

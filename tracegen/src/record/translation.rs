@@ -1,12 +1,11 @@
-//! Turns a run of instructions that Valgrind translated into the trace's blocks.
+//! Turns a run of instructions that the capture tool translated into the trace's blocks.
 //! `capture/instrument.c` defines the record that describes it.
 
 use std::io::{self, Write};
 
 use simstrata_format::trace::{Action, BlockBuilder, BranchKind, Function, Step, Writer};
 
-use super::threads::mark;
-use super::x86::{Captured, Describer, is_swap};
+use crate::isa::{Captured, Decoder, Isa};
 
 const HEAD_WORDS: usize = 8;
 /// In an access's word: it is no access, but the value of an atomic one.
@@ -81,7 +80,8 @@ impl<'a> Translation<'a> {
     pub(super) fn path_to<W: Write>(
         &self,
         exit: Exit,
-        describer: &mut Describer,
+        isa: &dyn Isa,
+        decoder: &mut dyn Decoder,
         writer: &mut Writer<W>,
     ) -> io::Result<Path> {
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
@@ -108,10 +108,11 @@ impl<'a> Translation<'a> {
             }
             let atomic = first_value
                 .and_then(|value| value.checked_sub(1))
-                .map(|place| Effect::Atomic { place, is_swap: is_swap(bytes) });
-            path.effects
-                .extend(atomic.or(mark(bytes).map(Effect::Mark)).map(|effect| (path.steps.len(), effect)));
-            let instruction = describer.describe(bytes, &captured, &mut path.picks);
+                .map(|place| Effect::Atomic { place, is_swap: isa.is_swap(bytes) });
+            path.effects.extend(
+                atomic.or(isa.mark(bytes).map(Effect::Mark)).map(|effect| (path.steps.len(), effect)),
+            );
+            let instruction = decoder.describe(bytes, &captured, &mut path.picks);
             block.push(&instruction);
             address += bytes.len() as u64;
             let is_last = number + 1 == exit.instructions;

@@ -1,22 +1,8 @@
 //! What a block can mean to other threads, worked out once for each.
 
-use simstrata_format::trace::{Action, Block, BlockId, BranchKind, CodeTable, Hints, Instruction, Step};
+use simstrata_format::trace::{Block, BlockId, BranchKind, CodeTable, Hints, Instruction, Step};
 
-const PAUSE: &[u8] = &[0xf3, 0x90];
-/// `nop dword [rax + 0x535452NN]`, which `include/simstrata.h` plants. NN is the byte in the middle.
-const MARK: [&[u8]; 2] = [&[0x0f, 0x1f, 0x80], b"RTS"];
-const STACK_POINTER: u8 = 5;
-const FRAME_POINTER: u8 = 6;
-
-/// The action of an instruction that is a mark.
-pub(in crate::record) fn mark(bytes: &[u8]) -> Option<Action> {
-    match bytes.strip_prefix(MARK[0])?.strip_suffix(MARK[1])? {
-        [1] => Some(Action::RegionBegin),
-        [2] => Some(Action::RegionEnd),
-        [3] => Some(Action::Transaction),
-        _ => None,
-    }
-}
+use crate::isa::Isa;
 
 #[derive(Clone, Copy)]
 pub(super) struct Traits {
@@ -37,12 +23,11 @@ impl Traits {
 
 /// Whether a block loops to itself, loads, and carries nothing from one round to the next. Only another
 /// thread can then end the loop.
-fn is_bare_spin(block: Block) -> bool {
+fn is_bare_spin(block: Block, isa: &dyn Isa) -> bool {
     let all: Vec<(u64, Instruction)> = block.instructions().collect();
     let Some(&(address, last)) = all.last() else { return false };
-    let &[0x70..=0x7f, distance] = last.bytes else { return false };
     if last.branch != BranchKind::Conditional
-        || (address + 2).wrapping_add(distance as i8 as u64) != block.address()
+        || isa.short_branch_target(last.bytes, address) != Some(block.address())
     {
         return false;
     }
@@ -61,32 +46,38 @@ fn is_bare_spin(block: Block) -> bool {
     block.slot_count() > 0 && only_loads && !all.iter().enumerate().any(is_carried)
 }
 
-fn traits(block: Block) -> Traits {
+fn traits(block: Block, isa: &dyn Isa) -> Traits {
     let (mut pauses, mut stores) = (false, false);
     for (_, instruction) in block.instructions() {
-        pauses |= instruction.bytes == PAUSE;
+        pauses |= isa.is_pause(instruction.bytes);
         let mut slots = instruction.slots.iter().filter(|slot| slot.access().writes());
-        stores |= !instruction.hints.has(Hints::ATOMIC)
-            && slots.any(|slot| !matches!(slot.registers(), [STACK_POINTER, _] | [FRAME_POINTER, 0]));
+        stores |= !instruction.hints.has(Hints::ATOMIC) && slots.any(|&slot| !isa.is_on_stack(slot));
     }
     Traits {
         instructions: block.instruction_count() as u16,
         slots: block.slot_count() as u16,
-        pauses: [pauses, pauses || is_bare_spin(block)],
+        pauses: [pauses, pauses || is_bare_spin(block, isa)],
         stores,
     }
 }
 
-#[derive(Default)]
-pub(super) struct Blocks(Vec<Traits>);
+pub(super) struct Blocks {
+    isa: &'static dyn Isa,
+    known: Vec<Traits>,
+}
 
 impl Blocks {
+    pub(super) fn new(isa: &'static dyn Isa) -> Self {
+        Self { isa, known: Vec::new() }
+    }
+
     pub(super) fn update(&mut self, code: &CodeTable) {
-        self.0.extend((self.0.len()..code.block_count()).map(|id| traits(code.block(BlockId(id as u32)))));
+        let new = (self.known.len()..code.block_count()).map(|id| code.block(BlockId(id as u32)));
+        self.known.extend(new.map(|block| traits(block, self.isa)));
     }
 
     #[inline(always)]
     pub(super) fn of(&self, step: Step) -> Traits {
-        self.0[step.block().0 as usize]
+        self.known[step.block().0 as usize]
     }
 }

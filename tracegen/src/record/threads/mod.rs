@@ -14,6 +14,8 @@ mod journal;
 mod library;
 mod note;
 mod spin;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::io::{self, Write};
@@ -21,8 +23,8 @@ use std::mem::take;
 
 use simstrata_format::trace::{Action, CodeTable, Hints, Step, Writer};
 
+use crate::isa::Isa;
 use blocks::Blocks;
-pub(super) use blocks::mark;
 use journal::{Journal, Moment};
 use library::Library;
 use note::Role;
@@ -41,7 +43,6 @@ struct Thread {
     latest: Option<(Step, Moment)>,
 }
 
-#[derive(Default)]
 pub(super) struct Threads {
     blocks: Blocks,
     journal: Journal,
@@ -53,6 +54,11 @@ pub(super) struct Threads {
 }
 
 impl Threads {
+    pub(super) fn new(isa: &'static dyn Isa) -> Self {
+        let (journal, library, words, threads, kept) = Default::default();
+        Self { blocks: Blocks::new(isa), journal, library, words, threads, kept }
+    }
+
     /// Whether the program has had a second thread. Until then, atomics need no notes.
     pub(super) fn is_threaded(&self) -> bool {
         self.journal.is_threaded

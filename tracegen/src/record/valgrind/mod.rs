@@ -1,9 +1,9 @@
-//! Starts the capture tool, which is embedded in this program and runs from memory.
+//! The recorder that runs a program under Valgrind. Its capture tool, `capture/`, is embedded in this program
+//! and runs from memory.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{self, Child, Command};
@@ -11,8 +11,13 @@ use std::{env, iter};
 
 use rustix::fs::{Access, MemfdFlags, access, memfd_create};
 
-use super::ring::Ring;
-use super::{MAX_TRANSACTION_FUNCTIONS, RecordError, Request};
+use super::error::RecordError;
+use super::request::{MAX_TRANSACTION_FUNCTIONS, Request};
+use super::ring::{Ring, path_of};
+use crate::isa::{Isa, x86::X86};
+
+/// The instruction set of the programs that it records.
+pub(super) const ISA: &dyn Isa = &X86;
 
 static TOOL: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/capture"));
 
@@ -35,11 +40,6 @@ const VALGRIND_FLAGS: [&str; 11] = [
     "--vex-iropt-register-updates=allregs-at-each-insn",
     "--px-file-backed=allregs-at-each-insn",
 ];
-
-/// A path by which another process can open one of our descriptors.
-pub(super) fn path_of(fd: impl AsFd) -> String {
-    format!("/proc/{}/fd/{}", process::id(), fd.as_fd().as_raw_fd())
-}
 
 fn find_program(program: &OsStr) -> Option<PathBuf> {
     if program.as_encoded_bytes().contains(&b'/') {
@@ -71,9 +71,11 @@ pub(super) fn check(request: &Request) -> Result<(), RecordError> {
     let _ = File::open(path)
         .map_err(|_| refuse("Valgrind must be able to read the program"))?
         .read(&mut start)?;
-    const X86_64: u8 = 62;
+    const CLASS_64: u8 = 2;
     match start {
-        [0x7f, b'E', b'L', b'F', class, .., machine, _] if (class, machine) != (2, X86_64) => {
+        [0x7f, b'E', b'L', b'F', class, .., machine, _]
+            if (class, machine.into()) != (CLASS_64, ISA.elf_machine()) =>
+        {
             Err(refuse("not an x86-64 program"))
         }
         _ => Ok(()),

@@ -4,7 +4,8 @@ use iced_x86::{CpuidFeature, Instruction, Mnemonic, OpAccess, Register, RflagsBi
 use simstrata_format::trace::{Class, Slot};
 
 const FIRST_GENERAL: u8 = 1;
-const STACK_POINTER: u8 = FIRST_GENERAL + 4;
+pub(super) const STACK_POINTER: u8 = FIRST_GENERAL + 4;
+pub(super) const FRAME_POINTER: u8 = FIRST_GENERAL + 5;
 /// Hardware renames the carry flag apart from the others, since `inc` and `dec` leave it alone.
 const CARRY: u8 = 17;
 const OTHER_FLAGS: u8 = 18;

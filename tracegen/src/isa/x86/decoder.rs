@@ -3,27 +3,14 @@
 //! The decoder says which memory operands an instruction has. Valgrind's accesses only supply their
 //! addresses, for it splits some operands into lanes and uses the stack as scratch space for others.
 
-mod class;
-mod registers;
-
 use iced_x86::{
-    Decoder, DecoderOptions, FlowControl, Formatter, InstructionInfoFactory, IntelFormatter, Mnemonic,
-    OpAccess, OpKind, UsedMemory,
+    Decoder, DecoderOptions, FlowControl, InstructionInfoFactory, Mnemonic, OpAccess, OpKind, UsedMemory,
 };
 use simstrata_format::trace::{Access, BranchKind, Class, Hints, Instruction, Slot};
 
-use class::Classifier;
-use registers::Operands;
-
-/// An access as Valgrind made it.
-#[derive(Clone, Copy)]
-pub(super) struct Captured {
-    /// Its place among the addresses that the translation captures.
-    pub(super) place: u16,
-    pub(super) size: u16,
-    pub(super) reads: bool,
-    pub(super) writes: bool,
-}
+use super::class::{self, Classifier};
+use super::registers::{self, Operands};
+use crate::isa::{self, Captured};
 
 fn access(reads: bool, writes: bool) -> Option<Access> {
     match (reads, writes) {
@@ -86,9 +73,8 @@ impl Default for Describer {
     }
 }
 
-impl Describer {
-    /// Describes the instruction in `bytes`, and appends the place of each slot's address to `picks`.
-    pub(super) fn describe<'a>(
+impl isa::Decoder for Describer {
+    fn describe<'a>(
         &'a mut self,
         bytes: &'a [u8],
         captured: &[Captured],
@@ -148,26 +134,4 @@ impl Describer {
             );
         instruction.with_operands(&self.operands.sources, &self.operands.destinations, &self.slots)
     }
-}
-
-/// Whether an instruction exchanges a word in memory, with or without a comparison.
-pub(super) fn is_swap(bytes: &[u8]) -> bool {
-    matches!(
-        Decoder::new(64, bytes, DecoderOptions::NONE).decode().mnemonic(),
-        Mnemonic::Xchg | Mnemonic::Cmpxchg
-    )
-}
-
-/// The x86-64 instruction `bytes` at `address`, in Intel's syntax.
-pub fn disassemble(bytes: &[u8], address: u64) -> String {
-    let (mut formatter, mut text) = (IntelFormatter::new(), String::new());
-    let options = formatter.options_mut();
-    options.set_hex_prefix("0x");
-    options.set_hex_suffix("");
-    options.set_uppercase_hex(false);
-    options.set_branch_leading_zeros(false);
-    options.set_show_branch_size(false);
-    options.set_space_after_operand_separator(true);
-    formatter.format(&Decoder::with_ip(64, bytes, address, DecoderOptions::NONE).decode(), &mut text);
-    text
 }

@@ -1,15 +1,18 @@
 //! Turns the capture tool's words into the steps of a trace.
 
+#[cfg(test)]
+mod tests;
+
 use std::io::{self, Write};
 use std::mem::take;
 use std::ops::Range;
 
 use simstrata_format::trace::{Ending, Step, Summary, Writer};
 
-use super::RecordError;
+use super::error::RecordError;
 use super::threads::{Atomic, Note, Steps, Threads, Watchlist};
 use super::translation::{Effect, Exit, Path, Translation};
-use super::x86::Describer;
+use crate::isa::{Decoder, Isa};
 
 // The first word of a record.
 const TRANSLATION: u64 = 0;
@@ -76,7 +79,8 @@ pub(super) struct Stream<W: Write> {
     translations: Vec<u64>,
     shortcuts: Vec<Shortcut>,
     details: Vec<Detail>,
-    describer: Describer,
+    isa: &'static dyn Isa,
+    decoder: Box<dyn Decoder>,
     batch: Pending,
     watchlist: Watchlist,
     threads: Threads,
@@ -88,7 +92,12 @@ fn malformed() -> RecordError {
 }
 
 impl<W: Write> Stream<W> {
-    pub(super) fn new(writer: Writer<W>, wanted: Range<u64>, watchlist: Watchlist) -> Self {
+    pub(super) fn new(
+        writer: Writer<W>,
+        wanted: Range<u64>,
+        watchlist: Watchlist,
+        isa: &'static dyn Isa,
+    ) -> Self {
         Self {
             writer,
             wanted,
@@ -98,9 +107,10 @@ impl<W: Write> Stream<W> {
             translations: Vec::new(),
             shortcuts: Vec::new(),
             details: Vec::new(),
-            describer: Describer::default(),
+            isa,
+            decoder: isa.decoder(),
             watchlist,
-            threads: Threads::default(),
+            threads: Threads::new(isa),
             batch: Pending {
                 steps: vec![Step::default(); 2 * BATCH_STEPS],
                 addresses: vec![0; 2 * BATCH_ADDRESSES],
@@ -286,7 +296,7 @@ impl<W: Write> Stream<W> {
                     Translation::parse(&self.translations[detail.translation..]).ok_or_else(malformed)?;
                 Box::new(
                     translation
-                        .path_to(detail.exit, &mut self.describer, &mut self.writer)
+                        .path_to(detail.exit, self.isa, &mut *self.decoder, &mut self.writer)
                         .map_err(RecordError::Write)?,
                 )
             }
