@@ -98,21 +98,25 @@ pub struct Block<'a> {
 
 impl<'a> Block<'a> {
     /// The address of its first instruction.
+    #[inline]
     pub fn address(&self) -> u64 {
         self.entry.address
     }
 
     /// The function that holds its first instruction.
+    #[inline]
     pub fn function(&self) -> FunctionId {
         self.entry.function
     }
 
     /// The number of its instructions.
+    #[inline]
     pub fn instruction_count(&self) -> usize {
         self.shape.instructions as usize
     }
 
     /// The number of addresses in each execution.
+    #[inline]
     pub fn slot_count(&self) -> usize {
         self.shape.slots as usize
     }
@@ -163,6 +167,7 @@ impl CodeTable {
     }
 
     /// The number of blocks. Their ids count from 0.
+    #[inline]
     pub fn block_count(&self) -> usize {
         self.entries.len()
     }

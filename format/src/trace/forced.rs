@@ -49,11 +49,13 @@ impl EventKind {
     ];
 
     /// Whether it is about the branch that ends the step.
+    #[inline]
     pub fn is_about_branch(self) -> bool {
         self <= Self::BtbMiss
     }
 
     /// Whether it brings a line from a [`Source`].
+    #[inline]
     pub fn is_fill(self) -> bool {
         self >= Self::Miss
     }
@@ -100,11 +102,13 @@ impl Event {
     pub const MAX_WRITES: u8 = 3;
 
     /// An event that writes nothing back and waits for no other.
+    #[inline]
     pub fn new(step: u32, place: u16, kind: EventKind) -> Self {
         Self { step, place, kind, source: Source::L2, writes: 0, back: 0 }
     }
 
     /// The same event in another step.
+    #[inline]
     #[must_use]
     pub fn at(self, step: u32) -> Self {
         Self { step, ..self }

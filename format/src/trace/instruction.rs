@@ -102,11 +102,13 @@ pub enum Access {
 
 impl Access {
     /// Whether the slot reads memory.
+    #[inline]
     pub fn reads(self) -> bool {
         self != Self::Store
     }
 
     /// Whether the slot writes memory.
+    #[inline]
     pub fn writes(self) -> bool {
         self != Self::Load
     }
@@ -128,6 +130,7 @@ impl Slot {
     }
 
     /// What the slot does.
+    #[inline]
     pub fn access(self) -> Access {
         match self.access {
             1 => Access::Load,
@@ -137,11 +140,13 @@ impl Slot {
     }
 
     /// The number of bytes accessed, at least 1.
+    #[inline]
     pub fn size(self) -> u8 {
         self.size
     }
 
     /// The base and the index register.
+    #[inline]
     pub fn registers(self) -> [u8; 2] {
         self.registers
     }
@@ -164,6 +169,7 @@ impl Hints {
     pub const BACKWARD: Self = Self(16);
 
     /// Whether `hint` is set.
+    #[inline]
     pub fn has(self, hint: Self) -> bool {
         self.0 & hint.0 != 0
     }
