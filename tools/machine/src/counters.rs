@@ -62,6 +62,7 @@ impl Counters {
 impl Sub for Counters {
     type Output = Self;
 
+    #[inline]
     fn sub(self, before: Self) -> Self {
         Self(std::array::from_fn(|place| self.0[place] - before.0[place]))
     }
@@ -70,12 +71,14 @@ impl Sub for Counters {
 impl Index<Counter> for Counters {
     type Output = u64;
 
+    #[inline]
     fn index(&self, counter: Counter) -> &u64 {
         &self.0[counter as usize]
     }
 }
 
 impl IndexMut<Counter> for Counters {
+    #[inline]
     fn index_mut(&mut self, counter: Counter) -> &mut u64 {
         &mut self.0[counter as usize]
     }

@@ -1,6 +1,6 @@
 //! Cracks an instruction into micro-ops.
 //!
-//! A micro-op is what takes one place in the window. As on x86 cores with micro-fusion, it may hold a
+//! A micro-op is what takes one entry of the ROB. As on x86 cores with micro-fusion, it may hold a
 //! load, a computation and a store of one memory operand. Most instructions are one micro-op.
 
 use simstrata_format::trace::{Class, Hints, Instruction, MAX_REGISTER, Slot};
@@ -19,7 +19,7 @@ pub(crate) const LOAD: u8 = 1;
 pub(crate) const STORE: u8 = 2;
 /// Has a computation beside its load or store.
 pub(crate) const FUSED: u8 = 4;
-/// Waits with its dispatch until the window is empty.
+/// Waits with its dispatch until the ROB is empty.
 pub(crate) const DRAIN: u8 = 8;
 /// Reads registers as data beside its load or store.
 pub(crate) const SOURCES: u8 = 16;

@@ -1,44 +1,58 @@
 //! What is simulated: a processor and its memory system. No I/O happens here.
 //!
-//! A [`Machine`] takes a stretch of a trace in two passes. The first is functional: predictors, TLBs
-//! and caches see the stream in program order, and note each outcome. The second turns the outcomes
-//! into cycles. Time never feeds back into the first, so it can run alone, to warm a machine.
+//! A [`Machine`] is a chain of stages, which take a stretch of a trace one after another.
+//!
+//! ```text
+//! decode ─┬─ predictors ──────────────────┐
+//!         └─ L1s and TLBs ─ L2 and L3 ────┴─ timing
+//! ```
+//!
+//! Each stage is built from its key alone ([`config::StageKeys`]), and gives its outcomes as a plain value.
+//! Those before timing see the stream in program order. Time never feeds back into them, so they can run
+//! without it, to warm a machine.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`config`] | every parameter, and the built-in machines |
-//! | `program`, `crack` | blocks as micro-ops, prepared once for all machines |
-//! | `branch` | the first pass: direction and target predictors |
-//! | `memory` | the first pass: TLBs, caches and prefetchers |
-//! | [`plugin`] | the first pass: your own predictor, prefetcher or replacement policy |
-//! | `forced` | in place of the first pass: a synthetic trace's outcomes |
-//! | `outcome` | what the first pass tells the second |
-//! | `core` | the second pass: the cores |
-//! | `multicore` | several cores, kept coherent |
+//! | [`config`] | every parameter, the built-in machines, and the key of each stage |
+//! | `choice`, `error` | the names that a parameter may take, and what is wrong with one |
+//! | `program`, `crack`, `packed` | blocks as micro-ops and branches, prepared once for all machines |
+//! | `span` | the stretch of a trace that the stages take |
+//! | `frontend` | the stage of the direction and target predictors |
+//! | `memory` | the stages of the TLBs, caches and prefetchers |
+//! | `timing` | the stage of the cores, with the ROB, the LSQ and the MSHRs |
+//! | `outcome` | what each stage tells the next |
+//! | [`plugin`] | the traits of predictors, prefetchers and replacement policies, and your own ones |
+//! | `champsim` | the parts that follow ChampSim's rules |
+//! | `forced` | a synthetic trace's outcomes, in place of the stages before timing |
+//! | `machine`, `multicore` | the chain of one core, and several cores kept coherent |
 //! | `counters` | what is measured |
 
-mod branch;
+mod champsim;
+mod choice;
 pub mod config;
-mod core;
 mod counters;
 mod crack;
+mod error;
 mod forced;
+mod frontend;
 mod machine;
 mod memory;
 mod multicore;
 mod outcome;
+mod packed;
 pub mod plugin;
 mod program;
 mod span;
+mod timing;
 
-pub use core::Commit;
 pub use counters::Counters;
 pub use machine::Machine;
 pub use memory::coherence::Traffic;
-pub use memory::{PastLine, Restorer};
+pub use memory::restore::{PastLine, Restorer};
 pub use multicore::{Multicore, Perturbation};
 pub use program::Program;
 pub use span::{Bookmark, Span};
+pub use timing::log::Commit;
 
 /// The revision of the timing model. It is part of every configuration's identity, and goes up
 /// whenever the same trace and parameters would give another result.

@@ -7,16 +7,20 @@
 use simstrata_stats::Random;
 use twox_hash::XxHash3_64;
 
-use crate::branch::BranchUnit;
-use crate::config::schema::CoreKind;
-use crate::config::{Config, ConfigError};
-use crate::core::{Bus, Core};
+use crate::config::key::system::SystemKey;
+use crate::config::key::timing::CoreKey;
+use crate::config::schema::Config;
 use crate::counters::Counters;
+use crate::error::ConfigError;
+use crate::frontend::Frontend;
 use crate::memory::coherence::{Port, Snooping, Traffic};
-use crate::memory::{Hierarchy, Third};
-use crate::outcome::Outcomes;
+use crate::memory::hierarchy::Hierarchy;
+use crate::memory::lower_levels::L3;
+use crate::outcome::Stages;
 use crate::program::Program;
 use crate::span::Span;
+use crate::timing::Core;
+use crate::timing::misses::Bus;
 
 const LONGEST_STRIDE: u64 = 1024;
 
@@ -36,7 +40,7 @@ impl Perturbation {
 }
 
 struct Node {
-    branches: BranchUnit,
+    frontend: Frontend,
     core: Core,
     idle_cycles: u64,
     stride: u64,
@@ -47,9 +51,9 @@ pub struct Multicore {
     nodes: Vec<Node>,
     caches: Vec<Hierarchy>,
     /// The L3 and the memory bus, if the cores share them. Each core borrows them for its span.
-    shared: Option<(Third, Bus)>,
+    shared: Option<(L3, Bus)>,
     snooping: Snooping,
-    outcomes: Outcomes,
+    outcomes: Stages,
     counters: Counters,
     random: Random,
     nanoseconds: u64,
@@ -60,30 +64,31 @@ impl Multicore {
     /// A machine with empty caches and predictors. `seed` drives random replacement.
     pub fn new(config: &Config, seed: u64, perturbation: Perturbation) -> Result<Self, ConfigError> {
         config.check()?;
-        if config.core.kind == CoreKind::ChampSim {
+        let key = SystemKey::of(config);
+        if matches!(key.node.core, CoreKey::ChampSim(_)) {
             return Err("core.kind: threads run on `out-of-order` and `blocking` cores".to_owned().into());
         }
-        let (is_shared, mut private) = (config.has_l3() && config.system.shared_l3, config.clone());
-        if is_shared {
-            (private.l3.size, private.l3.perfect) = (0, false);
-        }
         let node = |_| Node {
-            branches: BranchUnit::new(config),
-            core: Core::new(config),
+            frontend: Frontend::new(&key.node.frontend),
+            core: Core::new(&key.node),
             idle_cycles: 0,
             stride: LONGEST_STRIDE,
         };
-        let cores = 0..config.system.cores;
+        let memory = &key.node.memory;
+        let caches = |core: u64| match seed.wrapping_add(core << 32) {
+            seed if key.shared_l3 => Hierarchy::with_l3(memory, L3::Absent, seed),
+            seed => Hierarchy::new(memory, seed),
+        };
         Ok(Self {
-            nodes: cores.clone().map(node).collect(),
-            caches: cores.map(|core| Hierarchy::new(&private, seed.wrapping_add(core << 32))).collect(),
-            shared: is_shared.then(|| (Hierarchy::third(config, seed), Bus::new(config))),
-            snooping: Snooping::new(config),
-            outcomes: Outcomes::default(),
+            nodes: (0..key.cores).map(node).collect(),
+            caches: (0..key.cores).map(caches).collect(),
+            shared: key.shared_l3.then(|| (L3::new(&memory.l3, seed), Bus::new(&key.node.misses))),
+            snooping: Snooping::new(&key),
+            outcomes: Stages::default(),
             counters: Counters::default(),
             random: Random::new(perturbation.seed),
             nanoseconds: perturbation.nanoseconds.into(),
-            clock_mhz: config.clock_mhz(),
+            clock_mhz: key.clock_mhz,
         })
     }
 
@@ -99,9 +104,9 @@ impl Multicore {
         };
         let node = &mut nodes[core];
         let mut port = Port { snooping, peers: [before, after], now: node.core.cycles(), perturbation };
-        node.branches.run(program, span, &mut outcomes.steps, counters);
-        own.run_with(program, span, outcomes, counters, &mut port);
-        node.core.run(program, span, outcomes, counters, &mut ());
+        node.frontend.run(program, span, &mut outcomes.frontend, counters);
+        own.run(program, span, outcomes, counters, &mut port);
+        node.core.run(program, span, &outcomes.joined(), counters, &mut ());
         node.stride = LONGEST_STRIDE.min(2 * node.stride);
         let contenders = std::mem::take(&mut snooping.contenders);
         if contenders != 0 {
@@ -123,11 +128,13 @@ impl Multicore {
     }
 
     /// How many instructions `core` may run before the others must catch up.
+    #[inline]
     pub fn stride(&self, core: usize) -> u64 {
         self.nodes[core].stride
     }
 
     /// The cycle in which the latest instruction of `core` committed.
+    #[inline]
     pub fn cycles(&self, core: usize) -> u64 {
         self.nodes[core].core.cycles()
     }
@@ -147,11 +154,13 @@ impl Multicore {
     }
 
     /// The counters of all cores together.
+    #[inline]
     pub fn counters(&self) -> Counters {
         self.counters
     }
 
     /// What coherence has taken.
+    #[inline]
     pub fn traffic(&self) -> Traffic {
         self.snooping.traffic
     }

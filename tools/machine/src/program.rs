@@ -2,8 +2,8 @@
 
 use simstrata_format::trace::{BlockId, BranchKind, CodeTable, Hints, Step};
 
-use crate::branch::Branch;
 use crate::crack::{MicroOp, crack};
+use crate::packed::PackedBranch;
 
 #[derive(Clone, Copy)]
 #[repr(align(32))]
@@ -17,7 +17,7 @@ pub(crate) struct BlockInfo {
     pub(crate) slots: u16,
     pub(crate) instructions: u8,
     pub(crate) branch: BranchKind,
-    pub(crate) prediction: Branch,
+    pub(crate) prediction: PackedBranch,
 }
 
 impl BlockInfo {
@@ -58,14 +58,14 @@ impl Program {
                 slots: block.slot_count() as u16,
                 instructions: block.instruction_count() as u8,
                 branch: BranchKind::None,
-                prediction: Branch::default(),
+                prediction: PackedBranch::default(),
             };
             for (address, instruction) in block.instructions() {
                 let address = address.wrapping_add(self.base);
                 crack(&instruction, &mut self.ops);
                 info.reach = address.wrapping_sub(info.address) as u16 + u16::from(instruction.length - 1);
                 (info.branch, info.prediction) =
-                    (instruction.branch, Branch::new(address, instruction.hints.has(Hints::BACKWARD)));
+                    (instruction.branch, PackedBranch::new(address, instruction.hints.has(Hints::BACKWARD)));
             }
             info.ops = (self.ops.len() - info.first_op as usize) as u16;
             self.blocks.push(info);

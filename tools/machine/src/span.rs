@@ -22,6 +22,7 @@ pub struct Span<'a> {
 }
 
 impl<'a> From<&'a Batch> for Span<'a> {
+    #[inline]
     fn from(batch: &'a Batch) -> Self {
         let Batch { steps, addresses, operands, next_address, .. } = batch;
         Self {
@@ -39,11 +40,13 @@ impl<'a> From<&'a Batch> for Span<'a> {
 
 impl Span<'_> {
     /// The positions of its instructions in the thread.
+    #[inline]
     pub fn range(&self) -> Range<u64> {
         self.start..self.end
     }
 
     /// Takes the steps that start before `position` off the front.
+    #[inline]
     pub fn split_before(&mut self, position: u64, program: &Program) -> Self {
         let (mut steps, mut accesses, mut end) = (self.steps.len(), self.addresses.len(), self.end);
         if position < self.end {
@@ -72,6 +75,7 @@ impl Span<'_> {
         head
     }
 
+    #[inline]
     pub(crate) fn is_forced(&self) -> bool {
         self.forced.is_some()
     }
@@ -100,6 +104,7 @@ pub struct Bookmark {
 
 impl Bookmark {
     /// Whether all of `batch` has been taken.
+    #[inline]
     pub fn is_at_end_of(&self, batch: &Batch) -> bool {
         self.steps == batch.steps.len()
     }

@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 
 use simstrata_format::trace::BranchKind;
 
-use super::direction::{History, Table};
-use crate::config::Config;
+use crate::config::key::frontend::{BasicBtbKey, Known};
 use crate::counters::{Counter, Counters};
+use crate::frontend::tables::{History, Table};
 use crate::outcome::{AFTER_BTB_MISS, AFTER_MISPREDICT};
 use crate::program::Program;
 use crate::span::Span;
@@ -27,7 +27,7 @@ struct Entry {
     kind: BranchKind,
 }
 
-pub(super) struct BasicBtb {
+pub(crate) struct BasicBtb {
     entries: Vec<Entry>,
     sets: usize,
     ways: usize,
@@ -37,33 +37,30 @@ pub(super) struct BasicBtb {
     calls: VecDeque<u64>,
     depth: usize,
     call_lengths: Table<u64>,
-    /// Whether direct branches, indirect ones and returns are always right.
-    perfect: [bool; 3],
+    known: Known,
 }
 
 impl BasicBtb {
-    pub(super) fn new(config: &Config) -> Self {
-        let (btb, branch) = (&config.btb, &config.branch);
-        let indirect_entries = branch.indirect_entries.max(1);
+    pub(crate) fn new(key: BasicBtbKey) -> Self {
         Self {
             entries: vec![
                 Entry { tag: u64::MAX, target: 0, used: 0, kind: BranchKind::None };
-                btb.entries as usize
+                key.entries as usize
             ],
-            sets: (btb.entries / btb.ways) as usize,
-            ways: btb.ways as usize,
+            sets: (key.entries / key.ways) as usize,
+            ways: key.ways as usize,
             clock: 0,
-            indirect: Table::new(indirect_entries, 0),
-            directions: History::new(u64::MAX, indirect_entries),
+            indirect: Table::new(key.indirect_entries, 0),
+            directions: History::new(key.indirect_entries.ilog2().into()),
             calls: VecDeque::new(),
-            depth: branch.return_stack as usize,
+            depth: key.return_stack as usize,
             call_lengths: Table::new(CALL_LENGTHS, FIRST_CALL_LENGTH),
-            perfect: [btb.perfect, branch.perfect_indirect, branch.perfect_returns],
+            known: key.known,
         }
     }
 
     /// Adds to `after`, which has the mispredicted directions, the wrong targets. Each branch counts once.
-    pub(super) fn run(&mut self, program: &Program, span: Span, after: &mut [u8], counters: &mut Counters) {
+    pub(crate) fn run(&mut self, program: &Program, span: Span, after: &mut [u8], counters: &mut Counters) {
         for (number, (&step, flags)) in span.steps.iter().zip(after).enumerate() {
             let block = program.block(step);
             if block.branch == BranchKind::None {
@@ -75,7 +72,7 @@ impl BasicBtb {
             if is_right || *flags & AFTER_MISPREDICT != 0 {
                 continue;
             }
-            let [direct, indirect, returns] = self.perfect;
+            let Known { direct, indirect, returns } = self.known;
             let (is_perfect, flag, counter) = match block.branch {
                 BranchKind::Return => (returns, AFTER_MISPREDICT, Counter::Mispredicts),
                 BranchKind::IndirectJump | BranchKind::IndirectCall => {

@@ -1,6 +1,6 @@
 //! A core that follows the rules of ChampSim's pipeline, as the times of each instruction.
 //!
-//! It differs from `out_of_order` where ChampSim does: every instruction takes one execution slot, of no
+//! It differs from the out-of-order core where ChampSim does: every instruction takes one execution slot, of no
 //! particular unit; results need physical registers; branches wait for each other, through the instruction
 //! pointer; a store asks for its line when it retires; and a load that a queued store feeds skips the cache.
 
@@ -8,19 +8,19 @@ use std::slice::Iter;
 
 use simstrata_format::trace::{BranchKind, Class};
 
-use super::Log;
-use super::calendar::operation;
-use super::misses::Misses;
-use super::stack::Stack;
-use super::stalls::Stalls;
-use super::time::{Cycle, Pace, Slot};
-use crate::config::Config;
+use crate::config::key::timing::{ChampSimKey, Costs, TimingKey};
 use crate::config::schema::HORIZON;
 use crate::counters::Counters;
 use crate::crack::{LOAD, MicroOp, NO_DESTINATION, STORE};
 use crate::outcome::{AFTER_TAKEN, Accessed, Groups, Outcomes};
 use crate::program::Program;
 use crate::span::Span;
+use crate::timing::calendar::operation;
+use crate::timing::log::Log;
+use crate::timing::misses::Misses;
+use crate::timing::stack::Stack;
+use crate::timing::stalls::Stalls;
+use crate::timing::time::{Cycle, Pace, Slot};
 
 /// The cycles from fetch to dispatch, for an instruction that the buffer of decoded instructions has.
 const FRONT_END: u64 = 4;
@@ -95,7 +95,7 @@ struct Pipeline {
     resolved: Cycle,
     latest_store: Cycle,
     front: Queue,
-    window: Queue,
+    rob: Queue,
     results: Queue,
     loads: Queue,
     stores: Queue,
@@ -110,12 +110,12 @@ pub(crate) struct ChampSim {
     pipeline: Pipeline,
     misses: Misses,
     stack: Stack,
-    config: Config,
+    costs: Costs,
 }
 
 impl ChampSim {
-    pub(super) fn new(config: &Config) -> Self {
-        let core = &config.core;
+    pub(crate) fn new(key: &TimingKey, own: &ChampSimKey) -> Self {
+        let core = &own.pipeline;
         let latency = |class| operation(class, false).map_or(1, |operation| core.latency[operation as usize]);
         let pipeline = Pipeline {
             fetch: Slot::default(),
@@ -126,24 +126,25 @@ impl ChampSim {
             resolved: Cycle(0),
             latest_store: Cycle(0),
             front: Queue::new(core.fetch_queue),
-            window: Queue::new(core.window),
-            results: Queue::new(core.registers),
-            loads: Queue::new(core.load_store_queue),
-            stores: Queue::new(core.store_queue),
+            rob: Queue::new(core.rob),
+            results: Queue::new(own.registers),
+            loads: Queue::new(core.lsq),
+            stores: Queue::new(own.store_queue),
             executions: Slots::new(core.issue_width),
             load_ports: Slots::new(core.memory_ports),
             latencies: std::array::from_fn(|class| latency(Class::ALL[class])),
             registers: [Cycle(0); 256],
             queued: [Store::default(); STORES],
         };
-        Self { pipeline, misses: Misses::new(config), stack: Stack::default(), config: config.clone() }
+        Self { pipeline, misses: Misses::new(key), stack: Stack::default(), costs: key.costs }
     }
 
-    pub(super) fn committed(&self) -> Cycle {
+    #[inline]
+    pub(crate) fn committed(&self) -> Cycle {
         self.pipeline.retire.cycle()
     }
 
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         program: &Program,
         span: Span,
@@ -152,15 +153,15 @@ impl ChampSim {
         log: &mut impl Log,
     ) {
         let stalls = &mut Stalls {
-            config: &self.config,
+            costs: &self.costs,
             misses: &mut self.misses,
             stack: &mut self.stack,
             counters,
-            fetch_events: Groups(&outcomes.fetch_events),
-            data_events: Groups(&outcomes.data_events),
+            fetch_events: Groups(outcomes.fetch_events),
+            data_events: Groups(outcomes.data_events),
         };
         let (pipeline, mut accesses) = (&mut self.pipeline, outcomes.accesses.iter());
-        for (&step, &flags) in span.steps.iter().zip(&outcomes.steps) {
+        for (&step, &flags) in span.steps.iter().zip(outcomes.steps) {
             let block = program.block(step);
             let ops = program.ops(block);
             pipeline.start_block(flags, stalls);
@@ -199,7 +200,7 @@ impl Pipeline {
         let [fetch_pace, dispatch_pace, retire_pace] = self.paces;
         let (loads, stores) = (op.parts & LOAD != 0, op.parts & STORE != 0);
         self.fetch = (self.fetch + fetch_pace).later(self.front.free_at(0).first_slot());
-        let mut room = self.window.free_at(0).later(self.fetch.cycle() + FRONT_END);
+        let mut room = self.rob.free_at(0).later(self.fetch.cycle() + FRONT_END);
         if loads {
             room = room.later(self.loads.free_at(0));
         }
@@ -250,7 +251,7 @@ impl Pipeline {
         if branches {
             self.resolved = done;
         }
-        self.window.hold(retired);
+        self.rob.hold(retired);
         (0..results).for_each(|_| self.results.hold(retired));
     }
 }

@@ -2,8 +2,8 @@
 
 use simstrata_format::quantity::format_size;
 
-use super::ConfigError;
 use super::schema::{Config, HORIZON, OPERATIONS};
+use crate::error::ConfigError;
 
 /// A cache takes 16 bytes of the host's memory for each line.
 const MAX_LINES: u64 = 1 << 24;
@@ -47,11 +47,11 @@ impl Config {
             })?;
         }
         for ((name, unit), interval) in OPERATIONS.into_iter().zip(self.core.interval) {
-            // The cycles that are booked ahead, and those that have passed since the window's ring last wrapped.
-            let (window, units) = (self.core.window, self.core.units[unit as usize]);
-            require(window * interval <= units * HORIZON / 2, || {
+            // The cycles that are booked ahead, and those that have passed since the ROB's ring last wrapped.
+            let (rob, units) = (self.core.rob, self.core.units[unit as usize]);
+            require(rob * interval <= units * HORIZON / 2, || {
                 format!(
-                    "core.window: {window} {name} operations of {interval} cycles on {units} units are over the limit of {} cycles",
+                    "core.window: {rob} {name} operations of {interval} cycles on {units} units are over the limit of {} cycles",
                     HORIZON / 2
                 )
             })?;

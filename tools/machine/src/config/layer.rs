@@ -2,8 +2,9 @@
 
 use toml::de::{DeTable, DeValue};
 
-use super::parameters::WIDTH;
-use super::{Config, ConfigError};
+use super::names::WIDTH;
+use super::schema::Config;
+use crate::error::ConfigError;
 
 struct Setting {
     key: String,
@@ -49,7 +50,21 @@ impl Layer {
         }
         // The shorthand goes first, so that a single width beside it wins wherever it stands.
         layer.settings.sort_by_key(|setting| (setting.key != WIDTH, setting.line));
+        layer.refuse_two_names()?;
         Ok(layer)
+    }
+
+    /// TOML refuses a key that comes twice, and this a parameter that comes under both its names.
+    fn refuse_two_names(&self) -> Result<(), ConfigError> {
+        for alias in &self.settings {
+            let listed = Config::listed_name(&alias.key);
+            if listed != alias.key && self.settings.iter().any(|other| other.key == listed) {
+                let cause =
+                    format!("`{}` is another name for `{listed}`, which is set too; keep one", alias.key);
+                return Err(ConfigError { line: Some(alias.line), cause });
+            }
+        }
+        Ok(())
     }
 
     /// The built-in machine or the file that this one starts from.

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Config;
-use super::schema::PredictorKind;
+use super::schema::Config;
+use crate::choice::PredictorKind;
 
 const TIMING_TABLES: [&str; 6] = ["core", "units", "latency", "interval", "memory", "system"];
 const TIMING_KEYS: [&str; 4] = ["latency", "miss_registers", "miss_penalty", "penalty"];

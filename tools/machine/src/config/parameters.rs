@@ -2,75 +2,16 @@
 
 use std::ops::RangeInclusive;
 
-use simstrata_format::quantity::{format_size, parse_count, parse_size};
-
-use super::nearest;
+use super::field::Field;
 use super::schema::{
-    BranchConfig, BufferConfig, CacheConfig, Choice, Config, CoreConfig, MAX_QUEUE, OPERATIONS, SystemConfig,
+    BranchConfig, BufferConfig, CacheConfig, Config, CoreConfig, MAX_QUEUE, OPERATIONS, SystemConfig,
 };
-
-/// A shorthand that sets all of [`WIDTHS`].
-pub(super) const WIDTH: &str = "core.width";
-pub(super) const WIDTHS: [&str; 4] =
-    ["core.fetch_width", "core.dispatch_width", "core.issue_width", "core.commit_width"];
+use crate::plugin::registry::{POLICIES, PREDICTORS, PREFETCHERS};
 
 const MAX_WIDTH: u64 = 64;
 const MAX_CYCLES: u64 = 10_000;
 const MAX_NANOSECONDS: u64 = 1_000;
 const MAX_ENTRIES: u64 = 1 << 22;
-
-pub(super) enum Field<'a> {
-    Count(&'a mut u64, RangeInclusive<u64>),
-    /// A count that is a power of two, or 0 where the range has that.
-    Table(&'a mut u64, RangeInclusive<u64>),
-    Size(&'a mut u64, RangeInclusive<u64>),
-    Flag(&'a mut bool),
-    Choice(&'a mut dyn Choice),
-}
-
-impl Field<'_> {
-    pub(super) fn set(&mut self, text: &str) -> Result<(), String> {
-        let refusal = format!("`{text}` is not allowed: the values are {}", self.allowed());
-        let is_table = matches!(self, Self::Table(..));
-        let (value, range, parsed) = match self {
-            Self::Count(value, range) | Self::Table(value, range) => (value, range, parse_count(text)),
-            Self::Size(value, range) => (value, range, parse_size(text)),
-            Self::Flag(value) => return text.parse().map(|flag| **value = flag).map_err(|_| refusal),
-            Self::Choice(value) => {
-                let (names, text) = (value.names(), text.to_lowercase().replace('_', "-"));
-                let place = names.iter().position(|&name| name == text);
-                return place
-                    .map(|place| value.choose(place))
-                    .ok_or_else(|| refusal + &nearest(&text, names.iter().copied()));
-            }
-        };
-        let parsed = parsed.map_err(|error| error.to_string())?;
-        let fits = range.contains(&parsed) && (!is_table || parsed.count_ones() <= 1);
-        fits.then(|| **value = parsed).ok_or(refusal)
-    }
-
-    fn value(&self) -> String {
-        match self {
-            Self::Count(value, _) | Self::Table(value, _) => value.to_string(),
-            Self::Size(value, _) if **value < 1024 => value.to_string(),
-            Self::Size(value, _) => format_size(**value),
-            Self::Flag(value) => value.to_string(),
-            Self::Choice(value) => value.name().to_owned(),
-        }
-    }
-
-    fn allowed(&self) -> String {
-        match self {
-            Self::Count(_, range) => format!("{} to {}", range.start(), range.end()),
-            Self::Table(_, range) => format!("powers of two from {} to {}", range.start(), range.end()),
-            Self::Size(_, range) => {
-                format!("{} to {}", format_size(*range.start()), format_size(*range.end()))
-            }
-            Self::Flag(_) => "true, false".to_owned(),
-            Self::Choice(value) => value.names().join(", "),
-        }
-    }
-}
 
 pub(super) struct Parameter<'a> {
     pub(super) key: String,
@@ -123,7 +64,7 @@ impl<'a> Declarations<'a> {
         self.table = "core";
         self.add(
             "kind",
-            Field::Choice(&mut core.kind),
+            Field::choice(&mut core.kind),
             "a blocking core runs an instruction a cycle, and waits for each miss",
         );
         self.count("clock_mhz", &mut core.clock_mhz, 1..=100_000, "the clock, which turns cycles into time");
@@ -137,7 +78,7 @@ impl<'a> Declarations<'a> {
             "dispatch_width",
             &mut core.dispatch_width,
             1..=MAX_WIDTH,
-            "micro-ops that enter the window in a cycle",
+            "micro-ops that enter the ROB in a cycle",
         );
         self.count(
             "issue_width",
@@ -149,7 +90,7 @@ impl<'a> Declarations<'a> {
             "commit_width",
             &mut core.commit_width,
             1..=MAX_WIDTH,
-            "micro-ops that leave the window in a cycle",
+            "micro-ops that leave the ROB in a cycle",
         );
         self.count(
             "fetch_queue",
@@ -163,12 +104,17 @@ impl<'a> Declarations<'a> {
             1..=MAX_WIDTH,
             "taken branches fetched in a cycle",
         );
-        self.count("window", &mut core.window, 1..=MAX_QUEUE, "micro-ops in flight: the reorder buffer");
+        self.count(
+            "window",
+            &mut core.rob,
+            1..=MAX_QUEUE,
+            "micro-ops in flight: entries of the reorder buffer (ROB)",
+        );
         self.count(
             "load_store_queue",
-            &mut core.load_store_queue,
+            &mut core.lsq,
             1..=MAX_QUEUE,
-            "loads and stores in flight",
+            "loads and stores in flight: entries of the load/store queue (LSQ)",
         );
         self.count(
             "store_queue",
@@ -241,13 +187,22 @@ impl<'a> Declarations<'a> {
             ),
         }
         if matches!(table, "l1d" | "l2") {
-            self.count("miss_registers", &mut cache.miss_registers, 1..=256, "misses in flight");
+            self.count(
+                "miss_registers",
+                &mut cache.mshrs,
+                1..=256,
+                "misses in flight: miss status holding registers (MSHRs)",
+            );
         }
-        self.add("replacement", Field::Choice(&mut cache.replacement), "which line of a full set goes");
+        self.add(
+            "replacement",
+            Field::pluggable(&mut cache.replacement, POLICIES.names()),
+            "which line of a full set goes",
+        );
         if table != "l3" {
             self.add(
                 "prefetcher",
-                Field::Choice(&mut cache.prefetcher),
+                Field::pluggable(&mut cache.prefetcher, PREFETCHERS.names()),
                 "acts on a miss, and on the first use of a prefetched line",
             );
             self.count(
@@ -328,7 +283,7 @@ impl<'a> Declarations<'a> {
         self.table = "branch";
         self.add(
             "predictor",
-            Field::Choice(&mut branch.predictor),
+            Field::pluggable(&mut branch.predictor, PREDICTORS.names()),
             "predicts directions; `perfect` knows every target too",
         );
         self.add(
@@ -349,7 +304,7 @@ impl<'a> Declarations<'a> {
         );
         self.add(
             "combined_with",
-            Field::Choice(&mut branch.combined_with),
+            Field::choice(&mut branch.combined_with),
             "what `combined` has beside a bimodal table",
         );
         self.count(
@@ -363,7 +318,7 @@ impl<'a> Declarations<'a> {
             "entries",
             &mut branch.return_stack,
             0..=MAX_QUEUE,
-            "depth; with 0, returns are indirect jumps",
+            "depth of the return address stack (RAS); with 0, returns are indirect jumps",
         );
         self.add("perfect", Field::Flag(&mut branch.perfect_returns), "every return is predicted");
         self.table = "indirect";
@@ -419,7 +374,7 @@ impl Config {
         }
         list.add(
             "kind",
-            Field::Choice(&mut self.btb_kind),
+            Field::choice(&mut self.btb_kind),
             "`direct` holds direct branches; `champsim` predicts all targets as basic_btb does",
         );
         list.branch(&mut self.branch);

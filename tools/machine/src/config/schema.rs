@@ -1,70 +1,12 @@
 //! The values of a machine's parameters. `parameters` says what each one means.
 
-use crate::plugin::registry::{POLICIES, PREDICTORS, PREFETCHERS};
+use crate::choice::{BtbKind, CoreKind, HistoryKind, PredictorKind, PrefetcherKind, Replacement};
 
-/// The most entries of the window and of each queue.
+/// The most entries of the ROB and of each queue.
 pub(crate) const MAX_QUEUE: u64 = 4096;
 
 /// How many cycles ahead the core keeps track of its units.
 pub(crate) const HORIZON: u64 = 1 << 15;
-
-/// A parameter that takes one of a few names.
-pub(crate) trait Choice {
-    fn names(&self) -> Vec<&'static str>;
-    fn name(&self) -> &'static str;
-    fn choose(&mut self, place: usize);
-}
-
-/// Declares a choice. With `or REGISTRY`, the names of those plug-ins follow the built-in ones.
-macro_rules! choice {
-    ($name:ident { $first:ident = $first_text:literal $(, $variant:ident = $text:literal)* $(,)? } $(or $plugins:ident)?) => {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        pub(crate) enum $name {
-            #[default] $first,
-            $($variant,)*
-            $(#[doc = concat!("By its place in `", stringify!($plugins), "`.")] Plugin(usize),)?
-        }
-
-        impl Choice for $name {
-            fn names(&self) -> Vec<&'static str> {
-                [vec![$first_text, $($text),*], $($plugins.names())?].concat()
-            }
-
-            fn name(&self) -> &'static str {
-                match *self {
-                    Self::$first => $first_text,
-                    $(Self::$variant => $text,)*
-                    $(Self::Plugin(place) => $plugins.names()[place],)?
-                }
-            }
-
-            fn choose(&mut self, place: usize) {
-                let all = [vec![Self::$first, $(Self::$variant),*], $((0..$plugins.names().len()).map(Self::Plugin).collect())?];
-                *self = all.concat()[place];
-            }
-        }
-    };
-}
-
-choice!(CoreKind { OutOfOrder = "out-of-order", Blocking = "blocking", ChampSim = "champsim" });
-choice!(Replacement { Lru = "lru", Fifo = "fifo", Random = "random", Srrip = "srrip", ReadLru = "read-lru" } or POLICIES);
-choice!(PrefetcherKind { None = "none", NextLine = "next-line", Stride = "stride" } or PREFETCHERS);
-choice!(BtbKind { Direct = "direct", ChampSim = "champsim" });
-choice!(HistoryKind { Gshare = "gshare", TwoLevel = "two-level" });
-choice!(PredictorKind {
-    Static = "static",
-    Taken = "taken",
-    NotTaken = "not-taken",
-    Bimodal = "bimodal",
-    Gshare = "gshare",
-    TwoLevel = "two-level",
-    Combined = "combined",
-    Yags = "yags",
-    Tage = "tage",
-    PerfectDirection = "perfect-direction",
-    Perfect = "perfect",
-    PrimeBimodal = "prime-bimodal",
-} or PREDICTORS);
 
 /// A kind of execution unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,8 +60,8 @@ pub(crate) struct CoreConfig {
     pub(crate) commit_width: u64,
     pub(crate) fetch_queue: u64,
     pub(crate) taken_per_cycle: u64,
-    pub(crate) window: u64,
-    pub(crate) load_store_queue: u64,
+    pub(crate) rob: u64,
+    pub(crate) lsq: u64,
     pub(crate) store_queue: u64,
     pub(crate) registers: u64,
     pub(crate) memory_ports: u64,
@@ -137,7 +79,7 @@ pub(crate) struct CacheConfig {
     pub(crate) ways: u64,
     pub(crate) line: u64,
     pub(crate) latency: u64,
-    pub(crate) miss_registers: u64,
+    pub(crate) mshrs: u64,
     pub(crate) replacement: Replacement,
     pub(crate) prefetcher: PrefetcherKind,
     pub(crate) prefetch_degree: u64,

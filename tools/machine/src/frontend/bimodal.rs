@@ -1,7 +1,7 @@
 //! A two-bit counter for each branch address (Smith, 1981).
 
-use super::Branch;
-use super::direction::{DirectionPredictor, Table, TwoBit};
+use super::tables::{Table, TwoBit};
+use crate::plugin::predictor::{Branch, Predictor};
 
 pub(super) struct Bimodal(Table<TwoBit>);
 
@@ -11,9 +11,18 @@ impl Bimodal {
     }
 }
 
-impl DirectionPredictor for Bimodal {
+impl Predictor for Bimodal {
     #[inline(always)]
-    fn predict(&mut self, branch: Branch) -> bool {
-        self.0.at(branch.address()).predict(branch.taken())
+    fn predict(&mut self, address: u64) -> bool {
+        self.0.at(address).says_taken()
+    }
+
+    #[inline(always)]
+    fn update(&mut self, &Branch { address, taken, .. }: &Branch) {
+        self.0.at(address).train(taken);
+    }
+
+    fn needs_only_directions(&self) -> bool {
+        true
     }
 }

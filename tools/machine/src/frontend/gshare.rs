@@ -1,8 +1,8 @@
 //! Counters indexed by the address XOR the global history (McFarling, 1993).
 
-use super::Branch;
-use super::direction::{DirectionPredictor, History, Table, TwoBit};
-use crate::config::schema::BranchConfig;
+use super::tables::{History, Table, TwoBit};
+use crate::config::key::frontend::Indexing;
+use crate::plugin::predictor::{Branch, Predictor};
 
 pub(super) struct Gshare {
     counters: Table<TwoBit>,
@@ -10,19 +10,24 @@ pub(super) struct Gshare {
 }
 
 impl Gshare {
-    pub(super) fn new(config: &BranchConfig) -> Self {
-        Self {
-            counters: Table::new(config.entries, TwoBit::weak(false)),
-            history: History::new(config.history, config.entries),
-        }
+    pub(super) fn new(key: Indexing) -> Self {
+        Self { counters: Table::new(key.entries, TwoBit::weak(false)), history: History::new(key.history) }
     }
 }
 
-impl DirectionPredictor for Gshare {
+impl Predictor for Gshare {
     #[inline(always)]
-    fn predict(&mut self, branch: Branch) -> bool {
-        let key = branch.address() ^ self.history.bits;
-        self.history.push(branch.taken());
-        self.counters.at(key).predict(branch.taken())
+    fn predict(&mut self, address: u64) -> bool {
+        self.counters.at(address ^ self.history.bits).says_taken()
+    }
+
+    #[inline(always)]
+    fn update(&mut self, &Branch { address, taken, .. }: &Branch) {
+        self.counters.at(address ^ self.history.bits).train(taken);
+        self.history.push(taken);
+    }
+
+    fn needs_only_directions(&self) -> bool {
+        true
     }
 }

@@ -3,8 +3,8 @@
 //! The first stage remembers each branch's last target. Only a branch that it gets wrong takes room in
 //! the second, which is indexed by the path of recent targets too.
 
-use super::direction::Table;
-use crate::config::schema::BranchConfig;
+use super::tables::Table;
+use crate::config::key::frontend::CascadedKey;
 
 /// The bits that each target adds to the path.
 const TARGET_BITS: u64 = 8;
@@ -25,13 +25,12 @@ pub(super) struct Cascaded {
 }
 
 impl Cascaded {
-    pub(super) fn new(config: &BranchConfig) -> Self {
+    pub(super) fn new(key: CascadedKey) -> Self {
         Self {
-            filter: Table::new(config.filter_entries, Entry::default()),
-            paths: (config.indirect_entries > 0)
-                .then(|| Table::new(config.indirect_entries, Entry::default())),
+            filter: Table::new(key.filter_entries, Entry::default()),
+            paths: key.paths.map(|paths| Table::new(paths.entries, Entry::default())),
             path: 0,
-            path_mask: u64::MAX >> (64 - TARGET_BITS * config.indirect_history),
+            path_mask: key.paths.map_or(0, |paths| u64::MAX >> (64 - TARGET_BITS * paths.history)),
         }
     }
 

@@ -3,9 +3,9 @@
 
 use std::array;
 
-use super::Branch;
-use super::direction::{DirectionPredictor, Table, TwoBit};
-use crate::config::schema::BranchConfig;
+use super::tables::{Table, TwoBit};
+use crate::config::key::frontend::Indexing;
+use crate::plugin::predictor::{Branch, Predictor};
 
 /// Each has a quarter of `branch.entries`.
 const TABLES: usize = 8;
@@ -49,6 +49,18 @@ struct Entry {
     useful: u8,
 }
 
+impl Entry {
+    #[inline(always)]
+    fn says_taken(self) -> bool {
+        self.counter >= 0
+    }
+
+    #[inline(always)]
+    fn is_new(self) -> bool {
+        matches!(self.counter, -1 | 0) && self.useful == 0
+    }
+}
+
 /// Lengths that grow by a constant factor up to `longest`, found in integers so that every host agrees.
 fn history_lengths(longest: u64) -> Lanes {
     let (shortest, steps) = (u128::from(SHORTEST_HISTORY.min(longest)), TABLES as u32 - 1);
@@ -58,7 +70,20 @@ fn history_lengths(longest: u64) -> Lanes {
     })
 }
 
+/// What a prediction found, which its update needs again.
+#[derive(Default)]
+struct Lookup {
+    places: Lanes,
+    tags: Lanes,
+    /// A bit for each table whose tag matched.
+    matches: u32,
+    /// What the next shorter match says, if a table matched.
+    alternative: bool,
+    prediction: bool,
+}
+
 pub(super) struct Tage {
+    latest: Lookup,
     base: Table<TwoBit>,
     entries: Vec<Entry>,
     lengths: Lanes,
@@ -71,10 +96,11 @@ pub(super) struct Tage {
 }
 
 impl Tage {
-    pub(super) fn new(config: &BranchConfig) -> Self {
-        let (lengths, index_bits) = (history_lengths(config.history), (config.entries / 4).ilog2());
+    pub(super) fn new(key: Indexing) -> Self {
+        let (lengths, index_bits) = (history_lengths(key.history), (key.entries / 4).ilog2());
         Self {
-            base: Table::new(config.entries, TwoBit::weak(false)),
+            latest: Lookup::default(),
+            base: Table::new(key.entries, TwoBit::weak(false)),
             entries: vec![Entry { tag: u16::MAX, counter: 0, useful: 0 }; TABLES << index_bits],
             lengths,
             index: Folded::new(lengths, index_bits),
@@ -86,7 +112,8 @@ impl Tage {
     }
 
     /// Takes a free entry in a table from `first` on, or makes those entries less useful.
-    fn allocate(&mut self, first: usize, places: &Lanes, tags: &Lanes, taken: bool) {
+    fn allocate(&mut self, first: usize, taken: bool) {
+        let Lookup { places, tags, .. } = &self.latest;
         // Now and then a table is passed over, so that two branches do not fight for one entry forever.
         let start = (first + (self.index.values[0] & 1) as usize).min(TABLES - 1).max(first);
         match (start..TABLES).find(|&table| self.entries[places[table] as usize].useful == 0) {
@@ -112,32 +139,45 @@ impl Tage {
     }
 }
 
-impl DirectionPredictor for Tage {
+impl Predictor for Tage {
     #[inline(always)]
-    fn predict(&mut self, branch: Branch) -> bool {
-        let (address, taken) = (branch.address(), branch.taken());
-        let (low, bits) = (address as u32, self.index.bits);
-        let places: Lanes = array::from_fn(|table| {
+    fn predict(&mut self, address: u64) -> bool {
+        let (low, bits, latest) = (address as u32, self.index.bits, &mut self.latest);
+        latest.places = array::from_fn(|table| {
             (table as u32) << bits | (low ^ low >> bits ^ self.index.values[table]) & ((1 << bits) - 1)
         });
-        let tags: Lanes = array::from_fn(|table| {
+        latest.tags = array::from_fn(|table| {
             (low ^ self.tags[0].values[table] ^ self.tags[1].values[table] << 1) & ((1 << TAG_BITS) - 1)
         });
-        let matches = (0..TABLES).fold(0u32, |set, table| {
-            set | u32::from(u32::from(self.entries[places[table] as usize].tag) == tags[table]) << table
+        let entry = |table: usize| self.entries[latest.places[table] as usize];
+        latest.matches = (0..TABLES).fold(0u32, |set, table| {
+            set | u32::from(u32::from(entry(table).tag) == latest.tags[table]) << table
         });
-        let base = self.base.at(address);
-        let (prediction, longer) = match matches.checked_ilog2() {
-            None => (base.predict(taken), 0),
+        let base = self.base.at(address).says_taken();
+        latest.prediction = match latest.matches.checked_ilog2() {
+            None => base,
             Some(provider) => {
-                let shorter = (matches ^ 1 << provider).checked_ilog2();
-                let alternative = shorter.map_or(base.says_taken(), |table| {
-                    self.entries[places[table as usize] as usize].counter >= 0
-                });
-                let entry = &mut self.entries[places[provider as usize] as usize];
-                let (own, is_new) =
-                    (entry.counter >= 0, matches!(entry.counter, -1 | 0) && entry.useful == 0);
-                let prediction = if is_new && self.distrust_new >= 0 { alternative } else { own };
+                let shorter = (latest.matches ^ 1 << provider).checked_ilog2();
+                latest.alternative = shorter.map_or(base, |table| entry(table as usize).says_taken());
+                let own = entry(provider as usize);
+                if own.is_new() && self.distrust_new >= 0 { latest.alternative } else { own.says_taken() }
+            }
+        };
+        latest.prediction
+    }
+
+    #[inline(always)]
+    fn update(&mut self, &Branch { address, taken, .. }: &Branch) {
+        let Lookup { matches, alternative, prediction, .. } = self.latest;
+        let base = self.base.at(address);
+        let longer = match matches.checked_ilog2() {
+            None => {
+                base.train(taken);
+                0
+            }
+            Some(provider) => {
+                let entry = &mut self.entries[self.latest.places[provider as usize] as usize];
+                let (own, is_new) = (entry.says_taken(), entry.is_new());
                 if own != alternative {
                     entry.useful =
                         if own == taken { (entry.useful + 1).min(3) } else { entry.useful.saturating_sub(1) };
@@ -146,14 +186,17 @@ impl DirectionPredictor for Tage {
                     .clamp(-8, 7);
                 }
                 entry.counter = (entry.counter + 2 * i8::from(taken) - 1).clamp(-4, 3);
-                base.train_if(is_new && shorter.is_none(), taken);
-                (prediction, if own == taken { TABLES } else { provider as usize + 1 })
+                base.train_if(is_new && matches == 1 << provider, taken);
+                if own == taken { TABLES } else { provider as usize + 1 }
             }
         };
         if prediction != taken && longer < TABLES {
-            self.allocate(longer, &places, &tags, taken);
+            self.allocate(longer, taken);
         }
         self.push_history(taken);
-        prediction
+    }
+
+    fn needs_only_directions(&self) -> bool {
+        true
     }
 }

@@ -2,8 +2,11 @@
 
 use simstrata_stats::{Generator, Random};
 
-use super::{Branch, direction};
+use super::direction;
 use crate::config::Config;
+use crate::config::key::frontend::FrontendKey;
+use crate::packed::PackedBranch;
+use crate::plugin::driver::Driver;
 
 const ROUNDS: usize = 60_000;
 
@@ -16,13 +19,15 @@ fn wrong(settings: &str, round: impl Fn(usize, bool) -> Vec<bool>) -> f64 {
     {
         config.set(&format!("branch.{key}"), value).unwrap();
     }
-    let (mut predictor, mut random) =
-        (direction::predictor(&config.branch).unwrap(), Random::with(Generator::SplitMix, 1));
+    let Some(Driver::Conditional(mut predict)) = direction::predictor(FrontendKey::of(&config).direction)
+    else {
+        panic!("{settings} needs more than directions");
+    };
+    let mut random = Random::with(Generator::SplitMix, 1);
     let mut run = |number| {
         let branches = round(number, random.word() & 1 == 1).into_iter().zip(0..);
         branches.fold(false, |_, (taken, place)| {
-            predictor.predict(Branch(Branch::new(0x4000 + 80 * place, place == 0).0 | u64::from(taken)))
-                != taken
+            predict(&[PackedBranch::new(0x4000 + 80 * place, place == 0).executed(0, taken)], &mut [0]) == 1
         })
     };
     (0..ROUNDS).filter(|&number| run(number) && number >= ROUNDS / 2).count() as f64 / (ROUNDS / 2) as f64

@@ -8,9 +8,10 @@ use std::hint::{black_box, select_unpredictable};
 use std::mem::{replace, take};
 
 use super::plugged::Plugged;
-use super::replacement::Policy;
-use crate::config::schema::{BufferConfig, CacheConfig, Replacement};
-use crate::plugin::{Access, Purpose};
+use super::replacement::{Policy, REFERENCED};
+use crate::choice::Replacement;
+use crate::config::key::memory::{BufferKey, CacheKey, SCATTERED_PAGE};
+use crate::plugin::cache::{Access, Purpose};
 
 /// An address divided by the size of a line or a page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,8 +19,7 @@ pub(crate) struct Line(pub(crate) u64);
 
 const EMPTY: Line = Line(u64::MAX);
 
-/// In a frame's stamp, below the time of its last use: it was hit since the policy last looked.
-pub(super) const REFERENCED: u64 = 1;
+/// A frame's stamp is the time of its last use, which steps over [`REFERENCED`].
 const TICK: u64 = 2;
 
 /// A hint is a line XOR its frame, at the place that the line's low bits give. XOR with another line for
@@ -27,9 +27,6 @@ const TICK: u64 = 2;
 /// Only this many frames can have hints.
 const HINTS: usize = 8192;
 const NO_HINT: u64 = u64::MAX;
-
-/// The pages that `scatter_pages` moves.
-const PAGE_BITS: u32 = 12;
 
 /// Whether a frame's line has been read, and whether written. A prefetched line has been neither.
 type Marks = [bool; 2];
@@ -126,21 +123,20 @@ impl Cache {
     }
 
     /// `hinted` suits a cache that mostly hits.
-    pub(crate) fn of_lines(config: &CacheConfig, seed: u64, hinted: bool) -> Self {
-        let plugged = Plugged::new(config, seed);
+    pub(crate) fn of_lines(key: &CacheKey, seed: u64, hinted: bool) -> Self {
+        let plugged = Plugged::new(key, seed);
         let hinted = hinted && plugged.is_none();
-        let cache =
-            Self::new(config.size / config.line, config.ways, config.line, config.replacement, seed, hinted);
+        let cache = Self::new(key.size / key.line, key.ways, key.line, key.replacement, seed, hinted);
         Self {
             plugged,
-            is_masked: cache.is_masked && !config.scatter_pages,
-            scatters_pages: config.scatter_pages,
+            is_masked: cache.is_masked && !key.scatter_pages,
+            scatters_pages: key.scatter_pages,
             ..cache
         }
     }
 
-    pub(crate) fn of_entries(config: &BufferConfig) -> Self {
-        Self::new(config.entries, config.ways, config.page, Replacement::Lru, 0, true)
+    pub(crate) fn of_entries(key: BufferKey) -> Self {
+        Self::new(key.entries, key.ways, key.page, Replacement::Lru, 0, true)
     }
 
     #[inline(always)]
@@ -161,6 +157,7 @@ impl Cache {
         Line(address >> self.shift)
     }
 
+    #[inline]
     pub(crate) fn address(&self, line: Line) -> u64 {
         line.0 << self.shift
     }
@@ -177,7 +174,7 @@ impl Cache {
         if !self.scatters_pages {
             return line.0;
         }
-        let bits = PAGE_BITS - self.shift;
+        let bits = SCATTERED_PAGE.ilog2() - self.shift;
         let page = (line.0 >> bits).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let frame = (page ^ page >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32;
         frame << bits | line.0 & ((1 << bits) - 1)
@@ -244,6 +241,7 @@ impl Cache {
         lookup
     }
 
+    #[inline]
     pub(crate) fn is_plugged(&self) -> bool {
         self.plugged.is_some()
     }
@@ -346,10 +344,12 @@ impl Cache {
         1 << self.shift
     }
 
+    #[inline]
     pub(crate) fn has(&self, line: Line) -> bool {
         self.find(line).1.is_some()
     }
 
+    #[inline]
     pub(crate) fn is_dirty(&self, line: Line) -> bool {
         self.find(line).1.is_some_and(|frame| self.marks[frame][1])
     }
@@ -405,20 +405,24 @@ impl Cache {
 }
 
 impl Lookup {
+    #[inline]
     pub(crate) fn frame(&self) -> u32 {
         let (Self::Hit(frame, _) | Self::Miss(frame, _)) = *self;
         frame
     }
 
+    #[inline]
     pub(crate) fn is_miss(&self) -> bool {
         matches!(self, Self::Miss(..))
     }
 
     /// Whether a prefetcher hears of this access.
+    #[inline]
     pub(crate) fn triggers_prefetch(&self) -> bool {
         !matches!(self, Self::Hit(_, false))
     }
 
+    #[inline]
     pub(crate) fn written_back(&self) -> Option<u64> {
         match *self {
             Self::Miss(_, address) => address,

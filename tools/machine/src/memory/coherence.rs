@@ -9,43 +9,11 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Sub;
 
-use super::Hierarchy;
 use super::cache::Cache;
-use crate::config::Config;
-
-/// Where a request that an L2 cannot settle is served.
-pub(crate) enum Supply {
-    /// It needs nothing after all.
-    Own,
-    /// By the L3 or memory, and so many cycles later than they take.
-    Below(u32),
-    /// By the other cores, in so many cycles.
-    Peers(u32),
-}
-
-/// What a core's L2 asks of the others. `()` is a core that is alone.
-pub(crate) trait Fabric {
-    const IS_COHERENT: bool;
-
-    /// Whether the core may write the line of `address` without asking.
-    fn is_modified(&self, address: u64) -> bool;
-
-    /// Gets the line of `address`, unless the core `has_copy`, and the right to write it, if it `writes`.
-    fn request(&mut self, address: u64, has_copy: bool, writes: bool, l1d: Option<&Cache>) -> Supply;
-}
-
-impl Fabric for () {
-    const IS_COHERENT: bool = false;
-
-    fn is_modified(&self, _: u64) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn request(&mut self, _: u64, has_copy: bool, _: bool, _: Option<&Cache>) -> Supply {
-        if has_copy { Supply::Own } else { Supply::Below(0) }
-    }
-}
+use super::fabric::{Fabric, Supply};
+use super::hierarchy::Hierarchy;
+use crate::config::key::memory::CacheKey;
+use crate::config::key::system::SystemKey;
 
 /// What coherence took.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -87,6 +55,7 @@ struct Entry {
 struct Neighbourly(u64);
 
 impl Hasher for Neighbourly {
+    #[inline]
     fn write_u64(&mut self, line: u64) {
         let (group, member) = (line / 8, line % 8);
         // The low bits choose the place, and the top ones tell the entries at a place apart.
@@ -98,6 +67,7 @@ impl Hasher for Neighbourly {
         unreachable!("keys are numbers of lines")
     }
 
+    #[inline]
     fn finish(&self) -> u64 {
         self.0
     }
@@ -129,13 +99,13 @@ fn cores_in(mut mask: u64) -> impl Iterator<Item = usize> {
 }
 
 impl Snooping {
-    pub(crate) fn new(config: &Config) -> Self {
-        let (system, line) = (&config.system, config.l2.line);
+    pub(crate) fn new(system: &SystemKey) -> Self {
+        let (l1d, l2) = (system.node.memory.first_levels.l1d, system.node.memory.l2);
+        let lines: usize = l1d.iter().chain(&l2).map(CacheKey::frames).sum();
         Self {
             entries: HashMap::default(),
-            capacity: 2
-                * (system.cores * (config.l2.size / line + config.l1d.size / config.l1d.line)) as usize,
-            shift: line.ilog2(),
+            capacity: 2 * system.cores as usize * lines,
+            shift: l2.map_or(0, |l2| l2.line.ilog2()),
             transfer_latency: system.transfer_latency,
             upgrade_latency: system.upgrade_latency,
             has_exclusive_state: system.exclusive_state,

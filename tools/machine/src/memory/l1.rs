@@ -4,29 +4,12 @@ use simstrata_format::trace::{Operand, Step};
 
 use super::cache::{Cache, Line, Lookup};
 use super::prefetch::Prefetcher;
-use crate::config::schema::CacheConfig;
+use super::sites::SiteFinder;
+use crate::config::key::memory::CacheKey;
 use crate::counters::{Counter, Counters};
-use crate::outcome::{Accessed, DATA_EVENTS, EventKind, FETCH_EVENTS};
+use crate::outcome::{Accessed, DATA_EVENTS, EventKind, Request};
 use crate::program::Program;
 use crate::span::Span;
-
-/// A line that an L1 needs, or a hit of an access that is not plain.
-#[derive(Clone, Copy)]
-pub(super) struct Request {
-    /// The number of accesses of the span that come before it.
-    pub(super) position: u32,
-    /// The number of its step or access in the span.
-    pub(super) owner: u32,
-    pub(super) kind: EventKind,
-    pub(super) frame: u32,
-    pub(super) address: u64,
-    /// The static access that caused it, for prefetchers.
-    pub(super) site: u64,
-    /// The address of the dirty line that it displaced.
-    pub(super) written_back: Option<u64>,
-    /// Whether it is the first write to the line here, which other cores must hear of.
-    pub(super) claims: bool,
-}
 
 /// An access that the hints could not settle.
 #[derive(Clone, Copy)]
@@ -39,59 +22,39 @@ struct Demand {
     write: bool,
 }
 
-/// Finds the block of an access. Accesses must be asked for in order.
-#[derive(Default)]
-struct SiteFinder {
-    step: usize,
-    first_access: usize,
-}
-
-impl SiteFinder {
-    /// A block has fewer slots than bytes, so its address plus the slot's number is as good as unique.
-    fn site(&mut self, access: usize, program: &Program, span: Span) -> u64 {
-        loop {
-            let block = program.block(span.steps[self.step]);
-            let slot = access - self.first_access;
-            if slot < block.slots.into() {
-                return block.address.wrapping_add(slot as u64);
-            }
-            self.first_access += usize::from(block.slots);
-            self.step += 1;
-        }
-    }
-}
-
-pub(super) struct FirstLevel {
+pub(super) struct L1 {
     pub(super) cache: Cache,
     prefetcher: Option<Prefetcher>,
-    /// Whether a prefetcher at this level or the next tells static accesses apart.
+    /// Whether its prefetcher or its policy tells static accesses apart.
     needs_sites: bool,
     /// Whether its policy or its prefetcher hears of every access, so that hints are of no use.
     is_plugged: bool,
-    /// What the latest span needs.
-    pub(super) requests: Vec<Request>,
 }
 
-impl FirstLevel {
-    pub(super) fn new(config: &CacheConfig, needs_sites: bool, seed: u64) -> Option<Self> {
-        (!config.perfect).then(|| {
-            let prefetcher = Prefetcher::new(config, seed);
-            let hears_hits = prefetcher.as_ref().is_some_and(Prefetcher::hears_hits);
-            let cache = Cache::of_lines(config, seed, !hears_hits);
-            Self {
-                is_plugged: hears_hits || cache.is_plugged(),
-                cache,
-                prefetcher,
-                needs_sites,
-                requests: Vec::new(),
-            }
-        })
+impl L1 {
+    pub(super) fn new(key: &CacheKey, seed: u64) -> Self {
+        let prefetcher = Prefetcher::new(key, seed);
+        let hears_hits = prefetcher.as_ref().is_some_and(Prefetcher::hears_hits);
+        let cache = Cache::of_lines(key, seed, !hears_hits);
+        Self {
+            is_plugged: hears_hits || cache.is_plugged(),
+            cache,
+            prefetcher,
+            needs_sites: key.needs_sites(),
+        }
     }
 
-    /// Fetches the lines of each step's block, and flags the steps that have requests.
-    pub(super) fn fetch(&mut self, program: &Program, span: Span, flags: &mut [u8], counters: &mut Counters) {
+    /// Fetches the lines of each step's block, and appends to `requests`.
+    #[inline]
+    pub(super) fn fetch(
+        &mut self,
+        program: &Program,
+        span: Span,
+        requests: &mut Vec<Request>,
+        counters: &mut Counters,
+    ) {
         let fetch = if self.is_plugged { Self::fetch_each::<true> } else { Self::fetch_each::<false> };
-        fetch(self, program, span, flags, counters)
+        fetch(self, program, span, requests, counters)
     }
 
     #[inline(never)]
@@ -99,10 +62,9 @@ impl FirstLevel {
         &mut self,
         program: &Program,
         span: Span,
-        flags: &mut [u8],
+        requests: &mut Vec<Request>,
         counters: &mut Counters,
     ) {
-        self.requests.clear();
         let (mut next, mut position) = (0, 0);
         loop {
             if !PLUGGED {
@@ -114,20 +76,20 @@ impl FirstLevel {
             let (owner, last) = (next, block.last_byte().max(block.address));
             // Code has one stream, so a stride prefetcher sees it as one site.
             let demand = Demand { position, owner, site: 1, first: block.address, last, write: false };
-            if let Err(misses) = self.settle::<PLUGGED, false>(&demand, counters) {
+            if let Err(misses) = self.settle::<PLUGGED, false>(&demand, requests, counters) {
                 counters[Counter::L1iMisses] += misses;
-                flags[owner] |= FETCH_EVENTS;
             }
             (next, position) = (next + 1, position + usize::from(block.slots));
         }
     }
 
-    /// Makes each access, and replaces its outcome.
+    /// Makes each access, replaces its outcome, and appends to `requests`.
     pub(super) fn access<const COHERENT: bool>(
         &mut self,
         program: &Program,
         span: Span,
         outcomes: &mut [Accessed],
+        requests: &mut Vec<Request>,
         counters: &mut Counters,
     ) {
         let access = if self.is_plugged {
@@ -135,7 +97,7 @@ impl FirstLevel {
         } else {
             Self::access_each::<false, COHERENT>
         };
-        access(self, program, span, outcomes, counters)
+        access(self, program, span, outcomes, requests, counters)
     }
 
     #[inline(never)]
@@ -144,9 +106,9 @@ impl FirstLevel {
         program: &Program,
         span: Span,
         outcomes: &mut [Accessed],
+        requests: &mut Vec<Request>,
         counters: &mut Counters,
     ) {
-        self.requests.clear();
         let (addresses, operands) = (&span.addresses[..outcomes.len()], &span.operands[..outcomes.len()]);
         let (mut next, mut sites) = (0, SiteFinder::default());
         loop {
@@ -164,7 +126,7 @@ impl FirstLevel {
             let demand = Demand { position: next, owner: next, site, first, last, write };
             outcomes[next].address = first as u32;
             outcomes[next].outcome =
-                self.settle::<PLUGGED, COHERENT>(&demand, counters).unwrap_or_else(|misses| {
+                self.settle::<PLUGGED, COHERENT>(&demand, requests, counters).unwrap_or_else(|misses| {
                     counters[Counter::L1dMisses] += misses.min(1);
                     DATA_EVENTS
                 });
@@ -178,6 +140,7 @@ impl FirstLevel {
     fn settle<const PLUGGED: bool, const COHERENT: bool>(
         &mut self,
         demand: &Demand,
+        requests: &mut Vec<Request>,
         counters: &mut Counters,
     ) -> Result<u32, u64> {
         let (first, last) = (self.cache.line(demand.first).0, self.cache.line(demand.last).0);
@@ -209,11 +172,11 @@ impl FirstLevel {
             }
             misses += u64::from(lookup.is_miss());
             let kind = if lookup.is_miss() { EventKind::Miss } else { EventKind::Hit };
-            self.requests.push(Request { claims, ..request(kind, address, &lookup) });
+            requests.push(Request { claims, ..request(kind, address, &lookup) });
             let prefetch = |address| {
                 if let Some(lookup) = self.cache.prefetch::<PLUGGED>(self.cache.line(address)) {
                     counters[Counter::Prefetches] += 1;
-                    self.requests.push(request(EventKind::L1Prefetch, address, &lookup));
+                    requests.push(request(EventKind::L1Prefetch, address, &lookup));
                 }
             };
             if PLUGGED {

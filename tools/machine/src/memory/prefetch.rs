@@ -3,9 +3,10 @@
 
 use super::cache::Lookup;
 use super::plugged::setup;
-use crate::config::schema::{CacheConfig, PrefetcherKind};
+use crate::choice::PrefetcherKind;
+use crate::config::key::memory::CacheKey;
+use crate::plugin::cache::{self as plugin, Access, Purpose};
 use crate::plugin::registry::PREFETCHERS;
-use crate::plugin::{self, Access, Purpose};
 
 const STRIDE_SITES: usize = 256;
 
@@ -27,20 +28,14 @@ pub(super) struct Prefetcher {
 }
 
 impl Prefetcher {
-    pub(super) fn new(config: &CacheConfig, seed: u64) -> Option<Self> {
-        let (sites, plugged) = match config.prefetcher {
+    pub(super) fn new(key: &CacheKey, seed: u64) -> Option<Self> {
+        let (sites, plugged) = match key.prefetcher {
             PrefetcherKind::None => return None,
             PrefetcherKind::NextLine => (None, None),
             PrefetcherKind::Stride => (Some(Box::new([Site::default(); STRIDE_SITES])), None),
-            PrefetcherKind::Plugin(place) => (None, Some(PREFETCHERS.make(place, &setup(config, seed)))),
+            PrefetcherKind::Plugin(name) => (None, Some(PREFETCHERS.make(name, &setup(key, seed)))),
         };
-        Some(Self {
-            line: config.line as i64,
-            degree: config.prefetch_degree,
-            sites,
-            plugged,
-            wanted: Vec::new(),
-        })
+        Some(Self { line: key.line as i64, degree: key.prefetch_degree, sites, plugged, wanted: Vec::new() })
     }
 
     pub(super) fn hears_hits(&self) -> bool {
@@ -48,6 +43,7 @@ impl Prefetcher {
     }
 
     /// The addresses that a built-in prefetcher wants, now that the static access `site` has used `address`.
+    #[inline]
     pub(super) fn observe(&mut self, site: u64, address: u64) -> impl Iterator<Item = u64> + use<> {
         let stride = self.stride(site, address);
         let count = if stride == 0 { 0 } else { self.degree };
@@ -70,6 +66,7 @@ impl Prefetcher {
     }
 
     /// The stride to run ahead by, once a site has shown it twice in a row, or 0.
+    #[inline]
     fn stride(&mut self, id: u64, address: u64) -> i64 {
         let Some(sites) = &mut self.sites else { return self.line };
         let site = &mut sites[(id ^ id >> 8) as usize % STRIDE_SITES];

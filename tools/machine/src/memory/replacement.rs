@@ -2,8 +2,10 @@
 
 use simstrata_stats::{Generator, Random};
 
-use super::cache::REFERENCED;
-use crate::config::schema::Replacement;
+use crate::choice::Replacement;
+
+/// In a frame's stamp, below the time of its last use: it was hit since the policy last looked.
+pub(super) const REFERENCED: u64 = 1;
 
 /// SRRIP's re-reference prediction for a line that will not be used again soon (Jaleel et al., 2010).
 const DISTANT: u8 = 3;

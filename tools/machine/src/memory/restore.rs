@@ -44,6 +44,7 @@ impl<'a> Restorer<'a> {
     }
 
     /// Whether older lines of `code`, or else of data, could still find room.
+    #[inline]
     pub fn wants(&self, code: bool) -> bool {
         self.0.iter().any(|target| target.takes[usize::from(code)] && target.empty_frames > 0)
     }

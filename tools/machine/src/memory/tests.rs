@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::cache::{Cache, Line};
-use crate::config::schema::{CacheConfig, Replacement};
+use crate::choice::{PrefetcherKind, Replacement};
+use crate::config::key::memory::CacheKey;
 
 #[derive(Clone, Copy)]
 struct Way {
@@ -51,7 +52,15 @@ fn plain_access(
 
 fn cache(sets: u64, ways: u64, replacement: Replacement, seed: u64) -> Cache {
     Cache::of_lines(
-        &CacheConfig { size: sets * ways * 64, ways, line: 64, replacement, ..CacheConfig::default() },
+        &CacheKey {
+            size: sets * ways * 64,
+            ways,
+            line: 64,
+            replacement,
+            prefetcher: PrefetcherKind::None,
+            prefetch_degree: 0,
+            scatter_pages: false,
+        },
         seed,
         true,
     )

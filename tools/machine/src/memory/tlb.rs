@@ -3,8 +3,8 @@
 use multiversion::multiversion;
 
 use super::cache::Cache;
-use crate::config::schema::BufferConfig;
-use crate::outcome::{Accessed, DATA_WALK, FETCH_WALK};
+use crate::config::key::memory::BufferKey;
+use crate::outcome::{Accessed, DATA_WALK};
 use crate::program::Program;
 use crate::span::Span;
 
@@ -48,20 +48,19 @@ fn look_up<T: Copy>(
 }
 
 impl Tlb {
-    pub(super) fn new(config: &BufferConfig) -> Option<Self> {
-        let groups = (1 << (config.entries / config.ways).trailing_zeros()).min(RECENT as u64);
-        let tlb = || Self {
-            pages: Cache::of_entries(config),
+    pub(super) fn new(key: BufferKey) -> Self {
+        let groups = (1 << (key.entries / key.ways).trailing_zeros()).min(RECENT as u64);
+        Self {
+            pages: Cache::of_entries(key),
             recent: [NO_PAGE; RECENT],
             group_mask: groups - 1,
-            shift: config.page.ilog2(),
-        };
-        (!config.perfect).then(tlb)
+            shift: key.page.ilog2(),
+        }
     }
 
-    /// Flags the steps that miss, and returns their number.
-    pub(super) fn fetch(&mut self, program: &Program, span: Span, flags: &mut [u8]) -> u64 {
-        look_up(self, span.steps, |step| program.block(step).address, |step| flags[step] |= FETCH_WALK)
+    /// Appends the steps that miss to `walks`, and returns their number.
+    pub(super) fn fetch(&mut self, program: &Program, span: Span, walks: &mut Vec<u32>) -> u64 {
+        look_up(self, span.steps, |step| program.block(step).address, |step| walks.push(step as u32))
     }
 
     /// Flags the accesses that miss, and returns their number.

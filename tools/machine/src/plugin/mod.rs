@@ -2,7 +2,7 @@
 //!
 //! Implement a trait, and register it under a name before any configuration is read. The name is then a
 //! value of `branch.predictor`, or of a cache's `prefetcher` or `replacement`, like the built-in ones.
-//! A plug-in runs in the functional pass: it sees the stream in program order, during warming too, and
+//! A plug-in runs before the timing stage: it sees the stream in program order, during warming too, and
 //! never sees time. Each machine makes its own, so a plug-in needs no locks.
 //!
 //! ```
@@ -26,105 +26,18 @@
 //! # Ok::<(), simstrata_machine::config::ConfigError>(())
 //! ```
 //!
-//! This file has the traits, and `registry` the names.
+//! | Module | Job |
+//! |---|---|
+//! | `predictor`, `cache` | the traits |
+//! | `registry` | the plug-ins of this process, by name |
+//! | `driver` | the loops that take a predictor of any type through a span |
 
+pub(crate) mod cache;
+pub(crate) mod driver;
+pub(crate) mod predictor;
 pub(crate) mod registry;
 
+pub use cache::{Access, CacheSetup, Prefetcher, Purpose, Replacement};
+pub use predictor::{Branch, Predictor, PredictorSetup};
 pub use registry::{add_predictor, add_prefetcher, add_replacement};
 pub use simstrata_format::trace::BranchKind;
-
-/// The parameters that a predictor may size itself by.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PredictorSetup {
-    /// `branch.entries`, a power of two.
-    pub entries: usize,
-    /// `branch.history`.
-    pub history: usize,
-}
-
-/// The cache that a prefetcher or a policy belongs to.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CacheSetup {
-    /// Its number of sets.
-    pub sets: usize,
-    /// The lines in a set.
-    pub ways: usize,
-    /// The bytes in a line.
-    pub line: u64,
-    /// Its `prefetch_degree`.
-    pub degree: u64,
-    /// A seed for whatever is random, which follows from `--seed`.
-    pub seed: u64,
-}
-
-/// One execution of a branch.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Branch {
-    /// The low 48 bits of its address.
-    pub address: u64,
-    /// Its kind, which is never [`BranchKind::None`].
-    pub kind: BranchKind,
-    /// Whether it was taken.
-    pub taken: bool,
-    /// The address of the next instruction that ran, or 0 at the end of the trace.
-    pub target: u64,
-}
-
-/// Predicts the directions of conditional branches.
-pub trait Predictor: Send + 'static {
-    /// Whether the conditional branch at `address` will be taken. Its update comes next.
-    fn predict(&mut self, address: u64) -> bool;
-
-    /// Learns from a branch of any kind.
-    fn update(&mut self, branch: &Branch);
-}
-
-/// Why a cache is asked for a line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Purpose {
-    /// A load or a fetch. Below the L1, any request from the level above.
-    Read,
-    /// A store, in the L1D.
-    Write,
-    /// The cache's own prefetcher wants it.
-    Prefetch,
-    /// The level above hands a dirty line down.
-    WriteBack,
-}
-
-/// A request to a cache.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Access {
-    /// The address. A replacement policy gets that of the line's first byte.
-    pub address: u64,
-    /// Stands for the static access that caused it, as an instruction's address would: the address of
-    /// its block plus its number in the block. It is 1 for a fetch.
-    pub site: u64,
-    /// Why the line is wanted.
-    pub purpose: Purpose,
-    /// Whether the cache has the line.
-    pub hit: bool,
-    /// Whether this is the first use of a line that the cache's prefetcher brought.
-    pub prefetched: bool,
-}
-
-/// Asks for lines before they are needed.
-pub trait Prefetcher: Send + 'static {
-    /// Hears of every read and write of its cache, and pushes the addresses to prefetch onto `wanted`.
-    /// Lines that the cache has are passed over.
-    fn observe(&mut self, access: &Access, wanted: &mut Vec<u64>);
-}
-
-/// Chooses which line leaves a full set.
-pub trait Replacement: Send + 'static {
-    /// Hears that `access` found its line in this way of this set, or else that the line was put there.
-    fn update(&mut self, set: usize, way: usize, access: &Access);
-
-    /// The way of the full set that makes room for `access`. It is taken modulo the number of ways.
-    fn victim(&mut self, set: usize, access: &Access) -> usize;
-}

@@ -9,7 +9,8 @@ use bytemuck::Zeroable;
 use simstrata_format::trace::Class;
 
 use super::time::Cycle;
-use crate::config::schema::{CoreConfig, HORIZON, OPERATIONS, Operation};
+use crate::config::key::timing::OutOfOrderKey;
+use crate::config::schema::{HORIZON, OPERATIONS, Operation};
 
 // A cycle is one word, with a byte for each resource. A byte starts so far below 128 as there are units,
 // and so overbooking sets its top bit.
@@ -52,7 +53,7 @@ pub(super) struct Calendar {
     words: [u64; CYCLES],
 }
 
-pub(super) fn operation(class: Class, eliminate_moves: bool) -> Option<Operation> {
+pub(crate) fn operation(class: Class, eliminate_moves: bool) -> Option<Operation> {
     Some(match class {
         Class::Nop => return None,
         Class::Move | Class::VectorMove if eliminate_moves => return None,
@@ -73,14 +74,13 @@ pub(super) fn operation(class: Class, eliminate_moves: bool) -> Option<Operation
 
 impl Calendar {
     /// Sets up a zeroed calendar.
-    pub(super) fn configure(&mut self, config: &CoreConfig) {
-        let counts = [config.issue_width, config.memory_ports].into_iter().chain(config.units);
+    pub(super) fn configure(&mut self, key: &OutOfOrderKey) {
+        let counts = [key.pipeline.issue_width, key.pipeline.memory_ports].into_iter().chain(key.units);
         self.empty = counts.zip(0..).map(|(count, byte)| (127 - count) << (8 * byte)).sum();
         for &class in Class::ALL {
-            if let Some(place) = operation(class, config.eliminate_moves).map(|operation| operation as usize)
-            {
+            if let Some(place) = operation(class, key.eliminate_moves).map(|operation| operation as usize) {
                 let unit = 1 << (8 * (FIRST_UNIT_BYTE + OPERATIONS[place].1 as usize));
-                self.declare(class as usize, unit, config.latency[place], config.interval[place]);
+                self.declare(class as usize, unit, key.pipeline.latency[place], key.interval[place]);
             }
         }
         self.words.fill(self.empty);
@@ -136,7 +136,7 @@ impl Calendar {
         if self.try_book(ready, ISSUE | MEMORY_PORT) {
             return ready;
         }
-        // The search ends: a window's bookings cannot fill the ring.
+        // The search ends: the ROB's bookings cannot fill the ring.
         let first = *self.word(ready);
         let (mut start, mut word) = (ready, first);
         while (word + (ISSUE | MEMORY_PORT)) & OVERBOOKED != 0 {

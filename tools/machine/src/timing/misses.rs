@@ -1,22 +1,21 @@
-//! When missed lines arrive: miss registers, lines in flight, and the memory bus.
+//! When missed lines arrive: MSHRs, lines in flight, and the memory bus.
 
 use super::time::{Cycle, Fill};
-use crate::config::Config;
-use crate::config::schema::CacheConfig;
-use crate::forced::FRAMES;
-use crate::outcome::{Event, EventKind, Level};
+use crate::config::key::memory::CacheKey;
+use crate::config::key::timing::{MissesKey, TimingKey};
+use crate::outcome::{Event, EventKind, Level, frames};
 
-/// When each miss register is free again.
+/// When each miss status holding register (MSHR) is free again.
 ///
 /// Misses come in program order, not in the order of time. Each takes the register that became free last
 /// before it, so a chain of dependent misses keeps to one register and leaves the others to independent ones.
-struct MissRegisters {
+struct Mshrs {
     free: Vec<Cycle>,
     /// The one that was taken last.
     latest: usize,
 }
 
-impl MissRegisters {
+impl Mshrs {
     /// The free register that was freed last, or else the busy one that is freed first.
     #[inline(never)]
     fn best(&self, wanted: Cycle) -> usize {
@@ -52,8 +51,8 @@ pub(crate) struct Bus {
 const BUS_TURNS: usize = 4096;
 
 impl Bus {
-    pub(crate) fn new(config: &Config) -> Self {
-        Self { cycles_per_line: config.cycles_per_line, turns: vec![0; BUS_TURNS], full: (0, 0) }
+    pub(crate) fn new(key: &MissesKey) -> Self {
+        Self { cycles_per_line: key.cycles_per_line, turns: vec![0; BUS_TURNS], full: (0, 0) }
     }
 
     /// Takes the first free turn from `wanted` on, and returns when the transfer starts.
@@ -71,11 +70,8 @@ impl Bus {
     }
 }
 
-fn frames(config: &CacheConfig) -> Vec<Fill> {
-    vec![
-        Fill::default();
-        if config.perfect { FRAMES } else { FRAMES.max((config.size / config.line) as usize) }
-    ]
+fn fills(cache: Option<CacheKey>) -> Vec<Fill> {
+    vec![Fill::default(); frames(cache)]
 }
 
 /// The L2 and all below it.
@@ -84,7 +80,7 @@ struct Shared {
     l3_latency: u64,
     memory_latency: u64,
     l2_fills: Vec<Fill>,
-    l2_registers: MissRegisters,
+    l2_mshrs: Mshrs,
     bus: Bus,
 }
 
@@ -95,7 +91,7 @@ impl Shared {
         let (looked_up, source) = (start + self.l2_latency, event.source);
         let fill = &mut self.l2_fills[event.l2_frame as usize];
         if source != Level::L2 {
-            *fill = self.l2_registers.hold(looked_up, |start| {
+            *fill = self.l2_mshrs.hold(looked_up, |start| {
                 let ready = match source {
                     Level::Memory => self.bus.take(start + self.l3_latency) + self.memory_latency,
                     Level::L3 => start + self.l3_latency,
@@ -113,49 +109,47 @@ impl Shared {
     }
 }
 
-pub(super) struct Misses {
+pub(crate) struct Misses {
     l1d_latency: u64,
     /// The latest fill of each frame.
-    pub(super) l1d_fills: Vec<Fill>,
+    pub(crate) l1d_fills: Vec<Fill>,
     /// When each of those was asked for.
     l1d_asked: Vec<Cycle>,
     l1i_fills: Vec<Fill>,
-    l1d_registers: MissRegisters,
+    l1d_mshrs: Mshrs,
     shared: Shared,
 }
 
 impl Misses {
-    pub(super) fn new(config: &Config) -> Self {
-        let registers = |cache: &CacheConfig| MissRegisters {
-            free: vec![Cycle(0); cache.miss_registers as usize],
-            latest: 0,
-        };
+    pub(crate) fn new(key: &TimingKey) -> Self {
+        let (misses, first) = (&key.misses, &key.memory.first_levels);
+        let mshrs = |count: u64| Mshrs { free: vec![Cycle(0); count as usize], latest: 0 };
         let shared = Shared {
-            l2_latency: config.l2.latency,
-            l3_latency: if config.has_l3() { config.l3.latency } else { 0 },
-            memory_latency: config.memory_cycles(),
-            l2_fills: frames(&config.l2),
-            l2_registers: registers(&config.l2),
-            bus: Bus::new(config),
+            l2_latency: misses.l2_latency,
+            l3_latency: misses.l3_latency,
+            memory_latency: misses.memory_latency,
+            l2_fills: fills(key.memory.l2),
+            l2_mshrs: mshrs(misses.l2_mshrs),
+            bus: Bus::new(misses),
         };
-        let (l1d_fills, l1i_fills) = (frames(&config.l1d), frames(&config.l1i));
         Self {
-            l1d_latency: config.l1d.latency,
-            l1d_asked: vec![Cycle(0); l1d_fills.len()],
-            l1d_fills,
-            l1i_fills,
-            l1d_registers: registers(&config.l1d),
+            l1d_latency: key.costs.l1d_hit,
+            l1d_fills: fills(first.l1d),
+            l1d_asked: vec![Cycle(0); frames(first.l1d)],
+            l1i_fills: fills(first.l1i),
+            l1d_mshrs: mshrs(misses.l1d_mshrs),
             shared,
         }
     }
 
-    pub(super) fn bus(&mut self) -> &mut Bus {
+    pub(crate) fn bus(&mut self) -> &mut Bus {
         &mut self.shared.bus
     }
 
     /// The fill of a frame that an access hits at `start`. The older access that missed may start later
     /// in time, and then it is this one that sends for the line.
-    pub(super) fn hit(&mut self, frame: u32, start: Cycle) -> Fill {
+    #[inline]
+    pub(crate) fn hit(&mut self, frame: u32, start: Cycle) -> Fill {
         let (fill, asked) = (&mut self.l1d_fills[frame as usize], &mut self.l1d_asked[frame as usize]);
         if *asked > start {
             (*fill, *asked) = (Fill::new(start + (fill.ready().0 - asked.0), fill.source()), start);
@@ -165,7 +159,7 @@ impl Misses {
 
     /// When an access that causes `events` has all its lines. It `issued`, and has its translation at `start`.
     #[inline]
-    pub(super) fn access(&mut self, events: &[Event], issued: Cycle, start: Cycle) -> Fill {
+    pub(crate) fn access(&mut self, events: &[Event], issued: Cycle, start: Cycle) -> Fill {
         let mut last = Fill::default();
         for event in events {
             let frame = event.l1_frame as usize;
@@ -174,7 +168,7 @@ impl Misses {
                 EventKind::L2Prefetch => drop(self.shared.serve(event, start + self.l1d_latency)),
                 EventKind::Miss | EventKind::L1Prefetch => {
                     self.l1d_fills[frame] = self
-                        .l1d_registers
+                        .l1d_mshrs
                         .hold(start, |start| self.shared.serve(event, start + self.l1d_latency));
                     self.l1d_asked[frame] = issued;
                 }
@@ -187,7 +181,7 @@ impl Misses {
     }
 
     /// When a fetch that starts at `now` and causes `events` has all its lines. It takes them one by one.
-    pub(super) fn fetch(&mut self, events: &[Event], mut now: Cycle) -> Cycle {
+    pub(crate) fn fetch(&mut self, events: &[Event], mut now: Cycle) -> Cycle {
         let mut asked = now;
         for event in events {
             let fill = &mut self.l1i_fills[event.l1_frame as usize];

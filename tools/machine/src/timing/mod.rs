@@ -1,68 +1,41 @@
-//! The timing pass: turns outcomes into cycles, in integers alone.
+//! The timing stage: turns outcomes into cycles, in integers alone.
 //!
 //! Nothing here steps through cycles. Each micro-op is visited once, in program order, and its times
 //! follow from those of earlier ones, so a stall costs nothing to simulate.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `out_of_order`, `blocking`, `champsim` | the cores |
-//! | `stalls` | the out-of-order core's slow paths |
+//! | `out_of_order`, `blocking` | the cores. A third is in `champsim` |
+//! | `stalls` | the slow paths of the pipelined cores |
 //! | `time` | cycles, and slots within them |
 //! | `calendar` | which units are busy in each coming cycle |
 //! | `forwarding` | stores that later loads depend on |
-//! | `misses` | miss registers, lines in flight and the memory bus |
+//! | `misses` | MSHRs, lines in flight and the memory bus |
 //! | `stack` | the CPI stack |
+//! | `log` | who hears of each commit |
 
 mod blocking;
-mod calendar;
-mod champsim;
+pub(crate) mod calendar;
 mod forwarding;
-mod misses;
+pub(crate) mod log;
+pub(crate) mod misses;
 mod out_of_order;
-mod stack;
-mod stalls;
-mod time;
+pub(crate) mod stack;
+pub(crate) mod stalls;
+pub(crate) mod time;
 
 use blocking::Blocking;
-use champsim::ChampSim;
-pub(crate) use misses::Bus;
+use log::Log;
+use misses::Bus;
 use out_of_order::OutOfOrder;
 use time::Cycle;
 
-use crate::config::Config;
-use crate::config::schema::CoreKind;
+use crate::champsim::core::ChampSim;
+use crate::config::key::timing::{CoreKey, TimingKey};
 use crate::counters::Counters;
 use crate::outcome::Outcomes;
 use crate::program::Program;
 use crate::span::Span;
-
-/// When an instruction committed.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Commit {
-    /// The cycle.
-    pub cycle: u64,
-    /// The CPI stack up to this instruction, and the other counters up to the end of its span.
-    pub counters: Counters,
-}
-
-/// Hears of each instruction's commit. `()` does not listen, and so costs nothing.
-pub(crate) trait Log {
-    const LISTENS: bool = true;
-
-    #[inline(always)]
-    fn note(&mut self, _cycle: u64, _counters: &Counters) {}
-}
-
-impl Log for () {
-    const LISTENS: bool = false;
-}
-
-impl Log for Vec<Commit> {
-    fn note(&mut self, cycle: u64, counters: &Counters) {
-        self.push(Commit { cycle, counters: *counters });
-    }
-}
 
 pub(crate) enum Core {
     OutOfOrder(Box<OutOfOrder>),
@@ -71,11 +44,11 @@ pub(crate) enum Core {
 }
 
 impl Core {
-    pub(crate) fn new(config: &Config) -> Self {
-        match config.core.kind {
-            CoreKind::OutOfOrder => Self::OutOfOrder(Box::new(OutOfOrder::new(config))),
-            CoreKind::ChampSim => Self::ChampSim(Box::new(ChampSim::new(config))),
-            CoreKind::Blocking => Self::Blocking(Box::new(Blocking::new(config))),
+    pub(crate) fn new(key: &TimingKey) -> Self {
+        match &key.core {
+            CoreKey::OutOfOrder(own) => Self::OutOfOrder(Box::new(OutOfOrder::new(key, own))),
+            CoreKey::ChampSim(own) => Self::ChampSim(Box::new(ChampSim::new(key, own))),
+            CoreKey::Blocking => Self::Blocking(Box::new(Blocking::new(key))),
         }
     }
 
@@ -112,6 +85,7 @@ impl Core {
         }
     }
 
+    #[inline]
     pub(crate) fn cycles(&self) -> u64 {
         match self {
             Self::OutOfOrder(core) => core.committed().0,

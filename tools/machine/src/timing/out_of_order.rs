@@ -9,14 +9,14 @@ use std::slice::Iter;
 use bytemuck::Zeroable;
 use multiversion::multiversion;
 
-use super::Log;
 use super::calendar::Calendar;
 use super::forwarding::Forwarding;
+use super::log::Log;
 use super::misses::Misses;
 use super::stack::Stack;
 use super::stalls::Stalls;
 use super::time::{Cycle, Fill, Pace, Slot};
-use crate::config::Config;
+use crate::config::key::timing::{Costs, OutOfOrderKey, TimingKey};
 use crate::config::schema::MAX_QUEUE;
 use crate::counters::Counters;
 use crate::crack::{DRAIN, FUSED, LOAD, MicroOp, RESULTS, SOURCES, STORE, THIRD_SOURCE};
@@ -32,7 +32,7 @@ struct Clocks {
     /// The slots that the latest micro-op took.
     dispatch: Slot,
     commit: Slot,
-    /// Its place in the window's ring, which is the end of an array: one test then both wraps and bounds it.
+    /// Its place in the ROB's ring, which is the end of an array: one test then both wraps and bounds it.
     place: usize,
 }
 
@@ -48,8 +48,8 @@ struct Pipeline {
     load_latency: u64,
     /// Where the rings start.
     first_place: usize,
-    first_queue_place: usize,
-    /// At most one less than the window.
+    first_lsq_place: usize,
+    /// At most one less than the ROB.
     fetch_queue_size: usize,
     /// The slot in which the latest micro-op was fetched.
     fetch: Slot,
@@ -57,15 +57,15 @@ struct Pipeline {
     taken: Slot,
     /// When the last micro-op of the latest block had its result.
     resolved: Cycle,
-    /// The place of the latest access in the queue's ring.
-    queue_place: usize,
+    /// The place of the latest access in the LSQ's ring.
+    lsq_place: usize,
     /// When each register has its latest value.
     registers: [Cycle; 256],
-    /// Rings of when each micro-op of the window dispatched and committed.
+    /// Rings of when each micro-op of the ROB dispatched and committed.
     dispatches: [Slot; RING],
     commits: [Slot; RING],
-    /// A ring of when each entry of the load/store queue is free. A store holds its own until its line is there.
-    queue: [Fill; RING],
+    /// A ring of when each entry of the LSQ is free. A store holds its own until its line is there.
+    lsq: [Fill; RING],
     forwarding: Forwarding,
     calendar: Calendar,
 }
@@ -74,26 +74,26 @@ pub(crate) struct OutOfOrder {
     pipeline: Box<Pipeline>,
     pub(super) misses: Misses,
     stack: Stack,
-    config: Config,
+    costs: Costs,
 }
 
 impl OutOfOrder {
-    pub(super) fn new(config: &Config) -> Self {
-        let (core, mut pipeline) = (&config.core, bytemuck::zeroed_box::<Pipeline>());
-        // No more can be fetched in a cycle than the queue holds.
-        pipeline.fetch_pace = Pace::of_width(core.fetch_width.min(core.fetch_queue));
-        pipeline.taken_pace = Pace::of_width(core.taken_per_cycle);
+    pub(super) fn new(key: &TimingKey, own: &OutOfOrderKey) -> Self {
+        let (core, mut pipeline) = (&own.pipeline, bytemuck::zeroed_box::<Pipeline>());
+        pipeline.fetch_pace = Pace::of_width(core.fetch_width);
+        pipeline.taken_pace = Pace::of_width(own.taken_per_cycle);
         pipeline.dispatch_pace = Pace::of_width(core.dispatch_width);
         pipeline.commit_pace = Pace::of_width(core.commit_width);
-        pipeline.load_latency = config.l1d.latency;
-        pipeline.first_place = RING - core.window as usize;
-        pipeline.first_queue_place = RING - core.load_store_queue as usize;
-        (pipeline.clocks.place, pipeline.queue_place) = (RING - 1, RING - 1);
-        pipeline.fetch_queue_size = core.fetch_queue.min(core.window - 1) as usize;
-        pipeline.calendar.configure(core);
-        Self { pipeline, misses: Misses::new(config), stack: Stack::default(), config: config.clone() }
+        pipeline.load_latency = key.costs.l1d_hit;
+        pipeline.first_place = RING - core.rob as usize;
+        pipeline.first_lsq_place = RING - core.lsq as usize;
+        (pipeline.clocks.place, pipeline.lsq_place) = (RING - 1, RING - 1);
+        pipeline.fetch_queue_size = core.fetch_queue as usize;
+        pipeline.calendar.configure(own);
+        Self { pipeline, misses: Misses::new(key), stack: Stack::default(), costs: key.costs }
     }
 
+    #[inline]
     pub(super) fn committed(&self) -> Cycle {
         self.pipeline.clocks.commit.cycle()
     }
@@ -113,9 +113,9 @@ impl OutOfOrder {
         counters: &mut Counters,
         log: &mut impl Log,
     ) {
-        let (fetch_events, data_events) = (Groups(&outcomes.fetch_events), Groups(&outcomes.data_events));
+        let (fetch_events, data_events) = (Groups(outcomes.fetch_events), Groups(outcomes.data_events));
         let stalls = &mut Stalls {
-            config: &self.config,
+            costs: &self.costs,
             misses: &mut self.misses,
             stack: &mut self.stack,
             counters,
@@ -142,7 +142,7 @@ fn run<const NARROW: bool, L: Log>(
     log: &mut L,
 ) {
     let (mut at, mut accesses) = (pipeline.clocks, outcomes.accesses.iter());
-    for (&step, &flags) in span.steps.iter().zip(&outcomes.steps) {
+    for (&step, &flags) in span.steps.iter().zip(outcomes.steps) {
         let ops = program.ops(program.block(step));
         let mut fetched = pipeline.fetch(flags, at, stalls);
         pipeline.fetch = fetched.back(pipeline.fetch_pace) + pipeline.fetch_pace.times(ops.len());
@@ -199,7 +199,7 @@ impl Pipeline {
         next
     }
 
-    /// Takes a dispatch slot, and the place of the micro-op that is one window older.
+    /// Takes a dispatch slot, and the place of the micro-op that is one ROB older.
     #[inline(always)]
     fn dispatch(&mut self, at: &mut Clocks) {
         at.place = at.place.wrapping_add(1);
@@ -221,16 +221,16 @@ impl Pipeline {
         self.calendar.book(op.class as usize, ready) + self.calendar.latency(op.class as usize)
     }
 
-    /// Takes an entry of the load/store queue, and returns its place.
+    /// Takes an entry of the LSQ, and returns its place.
     #[inline(always)]
     fn enqueue(&mut self, at: &mut Clocks, stalls: &mut Stalls) -> usize {
-        let mut place = self.queue_place.wrapping_add(1);
+        let mut place = self.lsq_place.wrapping_add(1);
         if place >= RING {
             cold_path();
-            place = self.first_queue_place % RING;
+            place = self.first_lsq_place % RING;
         }
-        self.queue_place = place;
-        let free = self.queue[place];
+        self.lsq_place = place;
+        let free = self.lsq[place];
         if free.0 > at.commit {
             stalls.full_queue(free, at.commit.cycle());
         }
@@ -324,7 +324,7 @@ impl Pipeline {
             self.forwarding.store(address, op.reach, done, dispatched);
         }
         self.commit(op, parts, value, done, at);
-        self.queue[place] = fill.later(Fill(at.commit.cycle().first_slot()));
+        self.lsq[place] = fill.later(Fill(at.commit.cycle().first_slot()));
         value
     }
 }

@@ -5,7 +5,7 @@ use crate::counters::{Counter, Counters};
 use crate::outcome::Level;
 
 #[derive(Default)]
-pub(super) struct Stack {
+pub(crate) struct Stack {
     /// Every cycle before this one has committed something, or has been charged.
     settled: Cycle,
 }
@@ -14,7 +14,7 @@ impl Stack {
     /// Charges the wait from `from` to `until` to `cause`, as far as it holds up commit: the caller's
     /// micro-op cannot commit before `until`, and the one before it commits at `committed`.
     #[inline]
-    pub(super) fn charge(
+    pub(crate) fn charge(
         &mut self,
         cause: Counter,
         from: Cycle,
@@ -30,7 +30,8 @@ impl Stack {
 
 impl Level {
     /// The part of the stack for data from this level.
-    pub(super) fn cause(self) -> Counter {
+    #[inline]
+    pub(crate) fn cause(self) -> Counter {
         match self {
             Self::L2 => Counter::StackL2,
             Self::L3 => Counter::StackL3,
