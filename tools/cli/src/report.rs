@@ -40,10 +40,4 @@ impl Presentation {
         ];
         forms.into_iter().find_map(|(is_asked, form)| is_asked.then_some(form))
     }
-
-    pub(crate) fn show(&self, report: &Report) -> anyhow::Result<()> {
-        let mut out = self.destination.text()?;
-        report.write(self.form().unwrap_or_default(), &mut out)?;
-        out.commit()
-    }
 }

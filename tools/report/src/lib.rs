@@ -1,17 +1,31 @@
-//! From findings to words, tables and charts. Nothing here opens a file or prints.
+//! From the findings of `simstrata-analysis` to words, tables and charts. Nothing here opens a file or prints.
 //!
 //! | Module | Job |
 //! |---|---|
 //! | `number`, `escape` | numbers and the user's text, as they are shown |
 //! | `table` | a [`Report`], and its forms: aligned text, Markdown, LaTeX, JSON and CSV |
-//! | [`chart`] | charts as SVG |
+//! | `keys`, `reference` | the keys of JSON and CSV, each declared once with its meaning, and the list of them all |
+//! | `warning` | warnings in words |
+//! | [`findings`] | a report for each kind of finding |
+//! | `callgrind` | costs by function, for KCachegrind |
+//! | `chart` | charts as SVG |
+//! | `page` | a [`Page`] with every finding, as HTML |
 
-#[allow(missing_docs)]
-pub mod chart;
+mod callgrind;
+mod chart;
 mod escape;
+pub mod findings;
+mod keys;
 mod number;
+mod page;
+mod reference;
 mod table;
+mod warning;
 
+pub use callgrind::write_callgrind;
 pub use escape::printable;
 pub use number::{abbreviate, grouped};
+pub use page::Page;
+pub use reference::documented_keys;
 pub use table::{Form, Report, write_table};
+pub use warning::warnings;

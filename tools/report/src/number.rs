@@ -23,3 +23,37 @@ pub fn abbreviate(count: f64) -> String {
         None => format!("{count:.0}"),
     }
 }
+
+/// A share as a percentage, without needless digits.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", (share * 1e6).round() / 1e4)
+}
+
+/// A value that a result may lack, as a cell.
+pub(crate) fn cell<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
+    value.map_or("-".to_owned(), show)
+}
+
+/// A number to five digits, or to its last whole one.
+pub(crate) fn significant(number: f64) -> String {
+    match number.abs().log10().floor() {
+        _ if number == 0.0 => "0".to_owned(),
+        magnitude if magnitude < -4.0 => format!("{number:.4e}"),
+        magnitude => format!("{number:.*}", (4.0 - magnitude).max(0.0) as usize),
+    }
+}
+
+pub(crate) fn range((low, high): (f64, f64)) -> String {
+    format!("{low:.4} to {high:.4}")
+}
+
+pub(crate) fn probability(p: f64) -> String {
+    if p > 0.0 && p < 1e-4 { format!("{p:.1e}") } else { format!("{p:.4}") }
+}
+
+/// What a speedup means, as in `21.5% faster`.
+pub(crate) fn faster_by(speedup: f64) -> String {
+    let percent = (speedup - 1.0).abs() * 100.0;
+    let word = if speedup >= 1.0 { "faster" } else { "slower" };
+    format!("{percent:.*}% {word}", if percent < 1.0 { 3 } else { 1 })
+}

@@ -84,7 +84,7 @@ impl Report {
     }
 
     /// Leaves the column `heading` out of the table if all its cells are `dull`.
-    pub fn drop_column_if(&mut self, heading: &str, dull: impl Fn(&str) -> bool) {
+    pub(crate) fn drop_column_if(&mut self, heading: &str, dull: impl Fn(&str) -> bool) {
         let Some(column) = self.table[0].iter().position(|found| found == heading) else { return };
         if self.table[1..].iter().all(|row| dull(&row[column])) {
             self.table.iter_mut().for_each(|row| drop(row.remove(column)));

@@ -10,8 +10,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::escape::printable;
-pub use plot::{Axis, Mark, Plot};
-pub use rows::{Content, Row, Rows};
+pub(crate) use plot::{Axis, Mark, Plot};
+pub(crate) use rows::{Content, Row, Rows};
 
 /// Okabe and Ito's colours, which stay apart under each common kind of colour blindness.
 const COLOURS: [RGBColor; 8] = [
@@ -24,7 +24,7 @@ const COLOURS: [RGBColor; 8] = [
     RGBColor(240, 228, 66),
     RGBColor(0, 0, 0),
 ];
-pub const DISTINCT_COLOURS: usize = COLOURS.len();
+pub(crate) const DISTINCT_COLOURS: usize = COLOURS.len();
 const GRID: RGBColor = RGBColor(228, 228, 228);
 const WIDTH: i32 = 720;
 const MARGIN: i32 = 24;
@@ -36,13 +36,13 @@ const MAX_LETTERS: usize = 44;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
-pub enum Chart {
+pub(crate) enum Chart {
     Rows(Rows),
     Plot(Plot),
 }
 
 impl Chart {
-    pub fn to_svg(&self) -> anyhow::Result<String> {
+    pub(crate) fn to_svg(&self) -> anyhow::Result<String> {
         match self {
             Self::Rows(rows) => canvas(&rows.legend, rows.height(), |area| rows.draw(area)),
             Self::Plot(plot) => canvas(&plot.legend, Plot::HEIGHT, |area| plot.draw(area)),

@@ -11,10 +11,10 @@ use crate::escape::printable;
 /// The share of the height that a strip along the bottom takes.
 const STRIP: f64 = 0.05;
 
-pub type Point = (f64, f64);
+pub(crate) type Point = (f64, f64);
 
 /// Each has the number of its colour, where it has one.
-pub enum Mark {
+pub(crate) enum Mark {
     Line(Vec<Point>, usize),
     Dots(Vec<Point>, usize),
     /// A dot with its interval.
@@ -29,10 +29,10 @@ pub enum Mark {
     Ring(Point),
 }
 
-pub struct Axis {
-    pub title: String,
+pub(crate) struct Axis {
+    pub(crate) title: String,
     /// Names for the places 0, 1, 2 and so on, in place of numbers.
-    pub names: Vec<String>,
+    pub(crate) names: Vec<String>,
 }
 
 impl From<&str> for Axis {
@@ -41,11 +41,11 @@ impl From<&str> for Axis {
     }
 }
 
-pub struct Plot {
-    pub x: Axis,
-    pub y: String,
-    pub legend: Vec<String>,
-    pub marks: Vec<Mark>,
+pub(crate) struct Plot {
+    pub(crate) x: Axis,
+    pub(crate) y: String,
+    pub(crate) legend: Vec<String>,
+    pub(crate) marks: Vec<Mark>,
 }
 
 impl Mark {

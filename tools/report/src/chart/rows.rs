@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::{AXIS_HEIGHT, Area, GRID, LINE_HEIGHT, MARGIN, colour, font, span, tick, width_of, write};
 
-pub enum Content {
+pub(crate) enum Content {
     /// A value with its interval, in the colour of this number.
     Estimate(f64, Option<(f64, f64)>, usize),
     /// Lengths end to end, in a colour each.
@@ -14,17 +14,17 @@ pub enum Content {
     Dots(Vec<f64>, usize),
 }
 
-pub struct Row {
-    pub name: String,
-    pub content: Content,
+pub(crate) struct Row {
+    pub(crate) name: String,
+    pub(crate) content: Content,
 }
 
-pub struct Rows {
-    pub axis: String,
+pub(crate) struct Rows {
+    pub(crate) axis: String,
     /// A value that gets a line across all rows.
-    pub reference: Option<f64>,
-    pub legend: Vec<String>,
-    pub rows: Vec<Row>,
+    pub(crate) reference: Option<f64>,
+    pub(crate) legend: Vec<String>,
+    pub(crate) rows: Vec<Row>,
 }
 
 impl Content {

@@ -1,0 +1,106 @@
+//! Reads files into cases, whichever tool wrote them.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `source` | a file, and its name in messages |
+//! | `units` | joins the runs of our own tables into cases |
+//! | `reading` | what the user says about other tools' files |
+//! | `naming` | which of their results count, and what each is of |
+//! | `points` | combines simulation points by their weights |
+//! | `foreign` | joins those results into cases |
+
+mod foreign;
+mod naming;
+mod points;
+mod reading;
+mod source;
+mod units;
+
+use anyhow::{Context, bail, ensure};
+use simstrata_format::results::{Content, Options, open};
+use simstrata_format::table::{FunctionCosts, Series, Units, read_functions};
+
+use crate::case::Case;
+use crate::study::Study;
+use crate::warning::Warning;
+pub use reading::{Dump, Needs, Reading};
+pub use source::{Source, names};
+
+/// All that some files hold.
+pub struct Contents {
+    /// The runs in units tables.
+    pub series: Vec<Series>,
+    /// The files that those came from.
+    pub tables: Vec<Source>,
+    foreign: Vec<Case>,
+    functions: Vec<FunctionCosts>,
+}
+
+impl Contents {
+    /// The cases, with those of units tables first, and the costs by function.
+    pub fn into_cases(self) -> anyhow::Result<(Vec<Case>, Vec<FunctionCosts>)> {
+        let mut cases = units::cases(self.series)?;
+        cases.extend(self.foreign);
+        Ok((cases, self.functions))
+    }
+}
+
+/// Reads files of any kind that holds results.
+pub fn read(sources: &[Source], reading: &Reading, needs: &Needs, study: &Study) -> anyhow::Result<Contents> {
+    let mut options = Options::default();
+    (options.columns, options.counters) = (reading.columns.clone(), needs.counters.clone());
+    let (mut units, mut tables, mut files, mut functions) =
+        (Units::default(), Vec::new(), Vec::new(), Vec::new());
+    for source in sources {
+        let name = || source.clone();
+        match open(source.open()?, &options).with_context(name)? {
+            Content::Units(table) => {
+                units.read(table).with_context(name)?;
+                tables.push(name());
+            }
+            Content::Functions(table) => functions.extend(read_functions(table).with_context(name)?),
+            Content::Results(results) => {
+                results
+                    .warnings
+                    .iter()
+                    .for_each(|warning| study.warn(Warning::Intake(format!("{source}: {warning}"))));
+                files.push((source, results));
+            }
+        }
+    }
+    let series =
+        if tables.is_empty() { Vec::new() } else { units.finish().with_context(|| names(&tables))? };
+    let Reading { names, dump, core, weights, .. } = reading;
+    if files.is_empty() && (names.is_some() || dump.is_some() || core.is_some() || weights.is_some()) {
+        bail!(
+            "--names, --dump, --core and --weights are for other tools' results; ooo-replay's tables have their own"
+        );
+    }
+    let named = points::combine(naming::name(files, needs.several, reading, study)?, reading)?;
+    Ok(Contents { series, tables, foreign: foreign::cases(named)?, functions })
+}
+
+/// The cases of `sources`, of which there is at least one.
+pub fn read_cases(
+    sources: &[Source],
+    reading: &Reading,
+    needs: &Needs,
+    study: &Study,
+) -> anyhow::Result<Vec<Case>> {
+    let contents = read(sources, reading, needs, study)?;
+    ensure!(
+        contents.functions.is_empty(),
+        "{}: a table by function is for `estimate functions` and `estimate report`",
+        names(sources)
+    );
+    Ok(contents.into_cases().with_context(|| names(sources))?.0)
+}
+
+/// Reads tables by function, and nothing else.
+pub fn read_costs(sources: &[Source]) -> anyhow::Result<Vec<FunctionCosts>> {
+    let mut all = Vec::new();
+    for source in sources {
+        all.extend(read_functions(source.open()?).context(source.clone())?);
+    }
+    Ok(all)
+}

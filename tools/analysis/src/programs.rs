@@ -1,0 +1,148 @@
+//! The CPI or the speedup of each program of a suite, with its inputs averaged.
+
+use anyhow::ensure;
+use rustc_hash::FxHashSet;
+use simstrata_stats::Score;
+
+use crate::case::{Case, grouped_by};
+use crate::estimate::{Estimate, around};
+use crate::pairs::pairs;
+use crate::pattern::Pattern;
+use crate::quantity::{Quantity, Timing};
+use crate::speedup::check_work;
+use crate::study::Study;
+
+/// What is measured of a design.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Metric {
+    /// The baseline's time over its own.
+    Speedup,
+    /// Its cycles per instruction.
+    Cpi,
+}
+
+impl Metric {
+    /// Its name within a message.
+    pub fn name(self) -> &'static str {
+        if self == Self::Cpi { "CPI" } else { "speedup" }
+    }
+}
+
+/// Which traces are inputs of one program.
+pub struct Programs {
+    /// The part of a trace's name that is its `{program}`. Otherwise, that is all before a slash.
+    pub pattern: Option<Pattern>,
+}
+
+/// One configuration on one program.
+pub struct Program<'a> {
+    /// The name of the program.
+    pub name: &'a str,
+    /// How many traces it has.
+    pub inputs: usize,
+    /// The mean over those.
+    pub score: Score,
+}
+
+impl Program<'_> {
+    /// The interval of its score.
+    pub fn interval(&self) -> Option<(f64, f64)> {
+        around(self.score.value, self.score.half_width)
+    }
+}
+
+/// One configuration's scores on a suite.
+pub struct Scores<'a> {
+    /// The name of the configuration.
+    pub config: &'a str,
+    /// The baseline of speedups.
+    pub baseline: Option<&'a str>,
+    /// Each program.
+    pub programs: Vec<Program<'a>>,
+}
+
+impl Scores<'_> {
+    pub(crate) fn values(&self) -> Vec<f64> {
+        self.programs.iter().map(|program| program.score.value).collect()
+    }
+
+    /// What the scores are.
+    pub fn metric(&self) -> Metric {
+        if self.baseline.is_some() { Metric::Speedup } else { Metric::Cpi }
+    }
+}
+
+/// Means over different traces would rank the configurations by which traces they lack.
+fn check_complete(cases: &[Case]) -> anyhow::Result<()> {
+    let traces: FxHashSet<&str> = cases.iter().map(|case| &*case.rows.trace.id).collect();
+    for own in grouped_by(cases, |case| case.config()).iter().filter(|own| own.len() < traces.len()) {
+        let has: FxHashSet<&str> = own.iter().map(|case| &*case.rows.trace.id).collect();
+        if let Some(other) = cases.iter().find(|case| !has.contains(&*case.rows.trace.id)) {
+            let hint =
+                if other.foreign.is_some() { "; --names says which part of a path is which" } else { "" };
+            anyhow::bail!(
+                "`{}` has no result on `{}`, and `{}` has{hint}",
+                own[0].config(),
+                other.trace(),
+                other.config()
+            );
+        }
+    }
+    Ok(())
+}
+
+impl Programs {
+    /// A trace that does not match is a program of its own.
+    fn name_of<'a>(&self, trace: &'a str) -> &'a str {
+        let first = trace.split('/').next().unwrap_or(trace);
+        let matched = |name| self.pattern.as_ref()?.fields(name)?.get("program");
+        matched(first).or_else(|| matched(trace)).unwrap_or(first)
+    }
+
+    /// The scores of each configuration, or for speedups of each but the baseline.
+    pub(crate) fn scores<'a>(
+        &self,
+        cases: &'a [Case],
+        metric: Metric,
+        baseline: Option<&str>,
+        confidence: f64,
+        study: &Study,
+    ) -> anyhow::Result<Vec<Scores<'a>>> {
+        check_complete(cases)?;
+        let mut inputs: Vec<(&Case, Option<&str>, Score)> = Vec::new();
+        let mut add = |case: &'a Case, base: Option<&'a Case>, quantity: Quantity| {
+            ensure!(quantity.value > 0.0, "{} took no cycles", case.name());
+            let score =
+                Score { value: quantity.value, half_width: quantity.half_width(confidence, study.interval) };
+            Estimate::warn(case, &quantity, study);
+            inputs.push((case, base.map(Case::config), score));
+            Ok(())
+        };
+        match metric {
+            Metric::Cpi => cases.iter().try_for_each(|case| add(case, None, Quantity::cpi(case)?))?,
+            Metric::Speedup => {
+                for pairs in grouped_by(pairs(cases, baseline)?, |(base, _)| std::ptr::from_ref(*base)) {
+                    let timing = Timing::of(pairs[0].0)?;
+                    for (base, other) in pairs {
+                        check_work(base, other, study);
+                        add(other, Some(base), Quantity::speedup(&timing, &Timing::of(other)?)?)?;
+                    }
+                }
+            }
+        }
+        let program = |own: Vec<&(&'a Case, Option<&'a str>, Score)>| Program {
+            name: self.name_of(own[0].0.trace()),
+            inputs: own.len(),
+            score: Score::of_inputs(&own.iter().map(|input| input.2).collect::<Vec<_>>()),
+        };
+        let scores = |own: Vec<(&'a Case, Option<&'a str>, Score)>| Scores {
+            config: own[0].0.config(),
+            baseline: own[0].1,
+            programs: grouped_by(&own, |input| self.name_of(input.0.trace()))
+                .into_iter()
+                .map(program)
+                .collect(),
+        };
+        Ok(grouped_by(inputs, |input| input.0.config()).into_iter().map(scores).collect())
+    }
+}

@@ -1,0 +1,41 @@
+//! The windows that an error needs.
+
+use simstrata_analysis::sample_size::SampleSize;
+
+use super::suite::metric_key;
+use crate::keys::keys;
+use crate::number::grouped;
+use crate::table::Report;
+
+keys! {
+    KEYS, fn record(size: &SampleSize) {
+        "trace" = size.case.trace() => "The name of the trace.",
+        "config" = size.case.config() => "The name of the configuration.",
+        "metric" = metric_key(size.metric) => "What is to be estimated: `cpi` or `speedup`.",
+        "needed" = size.needed => "The windows that the error needs.",
+        "error" = size.error => "The half-width of the interval that is wanted, over the estimate.",
+        "confidence" = size.confidence => "How often that interval should hold the truth.",
+        "units" = size.case.units() => "The windows that the table has now.",
+        "cpi_over_speedup" = size.saving => "For a speedup, the windows that the CPI needs over those that it needs.",
+    }
+}
+
+/// A row for each CPI and each speedup.
+pub fn sample_sizes(all: &[SampleSize]) -> Report {
+    let mut report = Report::new(["trace", "config", "of", "windows needed", "windows now"], 3);
+    for size @ SampleSize { case, .. } in all {
+        let (trace, config) = (case.trace(), case.config());
+        report.records.push(record(size).into());
+        report.table.push(vec![
+            trace.to_owned(),
+            config.to_owned(),
+            metric_key(size.metric).to_owned(),
+            grouped(size.needed),
+            grouped(case.units() as u64),
+        ]);
+        report.remarks.extend(size.saving.map(|saving| {
+            format!("On {trace}, the CPI of {config} needs {saving:.1} times the windows of its speedup.")
+        }));
+    }
+    report
+}
