@@ -63,6 +63,18 @@ pub fn parse_size(text: &str) -> Result<u64, QuantityError> {
     parse(text, unit, "a size in bytes such as 64, 32KiB or 1.25MB")
 }
 
+/// A count with commas between its thousands.
+///
+/// ```
+/// assert_eq!(simstrata_format::quantity::format_count(1_234_567), "1,234,567");
+/// ```
+pub fn format_count(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", format_count(count / 1000), count % 1000),
+    }
+}
+
 /// A size in the largest unit that keeps it whole.
 pub fn format_size(bytes: u64) -> String {
     let units = [(30, "GiB"), (20, "MiB"), (10, "KiB")];

@@ -30,6 +30,13 @@ pub(crate) fn share(text: &str) -> Result<f64, String> {
     if share > 0.0 && share < 1.0 { Ok(share) } else { Err("it must lie between 0% and 100%".into()) }
 }
 
+/// A number from 0 to 1, written as `0.9` or `90%`.
+pub(crate) fn fraction(text: &str) -> Result<f64, String> {
+    let (number, scale) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
+    let fraction = number.trim().parse::<f64>().ok().map(|number| number / scale);
+    fraction.filter(|fraction| (0.0..=1.0).contains(fraction)).ok_or("it must lie from 0 to 1".into())
+}
+
 /// A relative error, written as `2%` or `0.02`.
 pub(crate) fn relative_error(text: &str) -> Result<f64, String> {
     match text.trim().parse::<f64>() {

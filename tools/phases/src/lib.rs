@@ -8,6 +8,7 @@
 //! | `cluster` | k-means, CLARANS and hierarchical clustering, and the choice of k |
 //! | `select` | a point for each phase, or a stratified sample |
 //! | `measures` | how good a clustering is |
+//! | [`plan`] | the named methods, and the plan of windows that they give |
 //! | `kmeans` | a small weighted k-means on arrays |
 //! | `purpose` | a sequence of draws for each use of the seed |
 //!
@@ -30,6 +31,7 @@ mod cluster;
 mod extract;
 mod kmeans;
 mod measures;
+pub mod plan;
 mod purpose;
 mod select;
 mod space;

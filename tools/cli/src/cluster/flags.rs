@@ -3,19 +3,35 @@
 use std::env;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, ValueEnum};
 use simstrata_format::quantity::parse_count;
 use simstrata_format::vectors::MAX_INTERVALS;
+use simstrata_phases::plan::{Dimensions, Method};
 
-use super::recipe::Method;
 use super::simpoint::{self, SimPoint};
 use crate::input::Input;
-use crate::options::{Jobs, count_within, positive_count, relative_error, share};
+use crate::options::{Jobs, count_within, fraction, positive_count, relative_error, share};
 use crate::output::Destination;
 
 const MAX_K: u64 = 10_000;
 const MAX_DIMENSIONS: u64 = 10_000;
 const MAX_STARTS: u64 = 1_000;
+
+fn method() -> impl TypedValueParser<Value = Method> {
+    let value = |method: Method| {
+        PossibleValue::new(method.name())
+            .help(method.summary())
+            .aliases((method == Method::SinglePoint).then_some("bbda"))
+    };
+    PossibleValuesParser::new(Method::ALL.iter().copied().map(value)).try_map(move |name| {
+        Method::ALL
+            .iter()
+            .copied()
+            .find(|&method| value(method).matches(&name, false))
+            .ok_or("no such method")
+    })
+}
 
 /// Find the phases in a program's vectors, and write a plan of the windows that stand for them
 #[derive(Args)]
@@ -26,7 +42,7 @@ pub(crate) struct Command {
     pub(super) vectors: Vec<Input>,
 
     /// Take the settings of a published method. Other flags overrule them
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = method())]
     pub(super) method: Option<Method>,
 
     /// The seed of the projection, the starts and the sample
@@ -82,7 +98,7 @@ impl Command {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Pick {
+pub(super) enum PickName {
     /// The interval nearest to the phase's centre
     Nearest,
     /// The nearest of those that come before every phase has appeared
@@ -92,7 +108,7 @@ pub(super) enum Pick {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Allocation {
+pub(super) enum AllocationName {
     /// By the phases' weights
     Proportional,
     /// By their weights and how much they vary: in --cycles, or else in the features
@@ -108,11 +124,11 @@ pub(super) struct Choosing {
 
     /// How the sample is shared out [default: optimal]
     #[arg(long, value_name = "RULE")]
-    pub(super) allocation: Option<Allocation>,
+    pub(super) allocation: Option<AllocationName>,
 
     /// The point of each phase [default: nearest]
     #[arg(long, value_name = "RULE", conflicts_with = "samples")]
-    pub(super) pick: Option<Pick>,
+    pub(super) pick: Option<PickName>,
 
     /// The error of the CPI that the variance rule aims at [default: 2%]
     #[arg(long, value_name = "PERCENT", value_parser = relative_error)]
@@ -171,12 +187,6 @@ fn ks(text: &str) -> Result<Ks, String> {
         ks.extend(offsets.map(|offset| if first <= last { first + offset } else { first - offset }));
     }
     Ok(Ks(ks))
-}
-
-pub(super) fn fraction(text: &str) -> Result<f64, String> {
-    let (number, scale) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
-    let fraction = number.trim().parse::<f64>().ok().map(|number| number / scale);
-    fraction.filter(|fraction| (0.0..=1.0).contains(fraction)).ok_or("it must lie from 0 to 1".into())
 }
 
 #[derive(Args)]
@@ -241,12 +251,6 @@ pub(super) enum NormalisationName {
     /// Each dimension to a mean of 0 and a variance of 1
     Standard,
     None,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Dimensions {
-    All,
-    Projected(usize),
 }
 
 fn dimensions(text: &str) -> Result<Dimensions, String> {

@@ -10,9 +10,8 @@ use simstrata_format::quantity::parse_count;
 use simstrata_format::vectors::{Matrix, read_column};
 use simstrata_phases::Start;
 
-use super::flags::fraction;
 use crate::input::Input;
-use crate::options::positive_count;
+use crate::options::{fraction, positive_count};
 use crate::tool::say;
 
 pub(super) const HELP: &str = "All of SimPoint 3.2's flags work too, as in:

@@ -1,19 +1,18 @@
 //! Searches for the phases, and chooses the windows that stand for them.
 
 use simstrata_format::table::Window;
-use simstrata_phases::{
-    Clusterer, Clustering, PhaseError, Search, Space, Start, early_points, feature_spreads, nearest_points,
-    phase_deviations, point_error, stratified_sample,
-};
 
-use super::flags::{Allocation, Pick};
 use super::layout::Layout;
 use super::measured::Cycles;
-use super::recipe::{Count, Method, Recipe, Selection};
-use crate::tool::say;
+use super::method::{Allocation, Method, Pick};
+use super::recipe::{Count, Recipe, Selection};
+use crate::cluster::{Clusterer, Clustering, Search, Start};
+use crate::measures::{phase_deviations, point_error};
+use crate::select::{early_points, feature_spreads, nearest_points, stratified_sample};
+use crate::space::{PhaseError, Space};
 
 /// The points, and all that is known of them.
-pub(super) struct Study<'a> {
+pub struct Study<'a> {
     pub(super) recipe: &'a Recipe,
     pub(super) space: &'a Space,
     pub(super) layout: &'a Layout,
@@ -21,16 +20,23 @@ pub(super) struct Study<'a> {
 }
 
 /// What stands for one clustering.
-pub(super) struct Choice<'a> {
-    pub(super) clustering: &'a Clustering,
+pub struct Choice<'a> {
+    /// The phases.
+    pub clustering: &'a Clustering,
+    /// The plan, in the order of the trace.
+    pub windows: Vec<Window>,
+    /// The interval of each window.
+    pub(super) intervals: Vec<usize>,
     /// The point of each phase, even where a sample is drawn.
     pub(super) points: Vec<usize>,
-    /// The intervals of the plan in order, and their windows.
-    pub(super) intervals: Vec<usize>,
-    pub(super) windows: Vec<Window>,
 }
 
-impl Study<'_> {
+impl<'a> Study<'a> {
+    /// A study of `space`, which has a point for each interval of `layout`.
+    pub fn new(recipe: &'a Recipe, space: &'a Space, layout: &'a Layout, cycles: Option<&'a Cycles>) -> Self {
+        Self { recipe, space, layout, cycles }
+    }
+
     /// The error that the variance rule expects of a clustering, if that rule is in use.
     pub(super) fn expected_error(&self, clustering: &Clustering) -> Option<f64> {
         let cycles =
@@ -38,9 +44,10 @@ impl Study<'_> {
         Some(point_error(self.space, clustering, cycles.steering(), self.recipe.confidence))
     }
 
-    pub(super) fn search(&self) -> Result<Search, PhaseError> {
+    /// Clusters the points for each k that the recipe calls for, and chooses one.
+    pub fn search(&self) -> Result<Search, PhaseError> {
         let (Self { recipe, space, .. }, mut settings) = (self, self.recipe.settings.clone());
-        if recipe.method == Some(Method::SinglePoint) {
+        if recipe.request.method == Some(Method::SinglePoint) {
             // The whole program's vector is the mean, and not the median that this distance would move it to.
             (settings.start, settings.rounds) = (Start::Labels(vec![0; space.intervals()]), 0);
         }
@@ -90,7 +97,8 @@ impl Study<'_> {
         intervals.iter().map(window).collect()
     }
 
-    pub(super) fn choose<'a>(&self, clustering: &'a Clustering) -> Choice<'a> {
+    /// The windows that stand for `clustering`.
+    pub fn choose<'b>(&self, clustering: &'b Clustering) -> Choice<'b> {
         let points = match self.recipe.selection {
             Selection::Points(Pick::Early) => early_points(self.space, clustering),
             _ => nearest_points(self.space, clustering),
@@ -115,15 +123,19 @@ impl Study<'_> {
         Choice { clustering, points, windows: self.windows(clustering, &intervals), intervals }
     }
 
-    /// Says where the result is not what was asked for.
-    pub(super) fn remark(&self, choice: &Choice) {
+    /// A sentence for each way in which `choice` is not what was asked for.
+    pub fn remarks(&self, choice: &Choice) -> Vec<String> {
+        let mut remarks = Vec::new();
         let (k, intervals) = (choice.clustering.k(), self.space.intervals());
         if intervals == 1 {
-            say("there is only one interval, so the plan is the whole trace; a shorter interval makes more");
+            remarks.push(
+                "there is only one interval, so the plan is the whole trace; a shorter interval makes more"
+                    .into(),
+            );
         } else if let Count::Among(ks) = &self.recipe.count
             && let Some(least) = ks.iter().min().filter(|&&least| least > k)
         {
-            say(format_args!(
+            remarks.push(format!(
                 "{least} phases were asked for, and the {intervals} intervals make only {k} distinct ones"
             ));
         }
@@ -133,9 +145,9 @@ impl Study<'_> {
                 window.weight > window.instructions as f64 && mates.count() == 1
             };
             if windows > intervals {
-                say(format_args!("there are only {intervals} intervals, so the sample is all of them"));
+                remarks.push(format!("there are only {intervals} intervals, so the sample is all of them"));
             } else if windows < 2 * k && choice.windows.iter().any(|window| is_lone(&window)) {
-                say(format_args!(
+                remarks.push(format!(
                     "warning: `estimate` gives no interval unless each phase has two windows: take {} or more",
                     2 * k
                 ));
@@ -143,10 +155,11 @@ impl Study<'_> {
         }
         if let Some(error) = self.expected_error(choice.clustering).filter(|&error| error > self.recipe.error)
         {
-            say(format_args!(
+            remarks.push(format!(
                 "warning: {k} phases reach only an error of {:.2}%; raise --max-k",
                 100.0 * error
             ));
         }
+        remarks
     }
 }
