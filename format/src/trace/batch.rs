@@ -1,48 +1,9 @@
 //! The decoded stream: executed blocks and their addresses, in flat arrays.
 
-use super::code::{Block, BlockId, CodeTable};
+use super::code::{Block, CodeTable};
 use super::forced::Event;
-use super::instruction::Slot;
-
-/// One execution of a block, with the direction of the branch that ends it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Step(pub(crate) u32);
-
-impl Step {
-    /// `taken` is false for a block that does not end in a branch, and true for an unconditional branch.
-    #[inline]
-    pub fn new(block: BlockId, taken: bool) -> Self {
-        Self(block.0 << 1 | u32::from(taken))
-    }
-
-    /// The block that ran.
-    #[inline]
-    pub fn block(self) -> BlockId {
-        BlockId(self.0 >> 1)
-    }
-
-    /// Whether its branch was taken.
-    #[inline]
-    pub fn taken(self) -> bool {
-        self.0 & 1 != 0
-    }
-}
-
-/// The size and direction of one access, so that a cache model need not consult the code table.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(C, align(2))]
-pub struct Operand {
-    /// The distance from the first byte to the last: the size less one.
-    pub reach: u8,
-    /// Whether it writes memory.
-    pub writes: bool,
-}
-
-impl Operand {
-    pub(crate) fn of(slot: Slot) -> Self {
-        Self { reach: slot.size() - 1, writes: slot.access().writes() }
-    }
-}
+use super::instruction::Operand;
+use super::step::Step;
 
 /// Consecutive steps of one thread. Readers refill a batch in place, so that its buffers are reused.
 #[derive(Clone, Debug, Default)]

@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use twox_hash::XxHash3_64;
 
-use super::batch::Operand;
 use super::error::{Decoded, require};
-use super::instruction::{Access, BranchKind, Instruction};
+use super::instruction::{Access, BranchKind, Instruction, Operand};
 use super::wire::{Cursor, put_bytes, put_delta, put_varint};
 
 const MAX_BLOCK_INSTRUCTIONS: usize = 255;

@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::batch::{Batch, Step};
+use super::batch::Batch;
 use super::code::{BlockId, CodeTable};
 use super::error::{TraceError, require};
 use super::metadata::{Ending, Summary};
 use super::reader::Reader;
 use super::slice::SliceError;
+use super::step::Step;
 use super::sync::ThreadEvent;
 use super::writer::Writer;
 

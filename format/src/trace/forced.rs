@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use zstd::bulk::Decompressor;
 
-use super::batch::Step;
 use super::code::CodeTable;
 use super::error::{Decoded, Fault, require};
+use super::step::Step;
 use super::wire::{Cursor, Packed, put_varint};
 
 /// What happened.

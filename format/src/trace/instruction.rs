@@ -152,6 +152,22 @@ impl Slot {
     }
 }
 
+/// The size and direction of one access, so that a cache model need not consult the code table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C, align(2))]
+pub struct Operand {
+    /// The distance from the first byte to the last: the size less one.
+    pub reach: u8,
+    /// Whether it writes memory.
+    pub writes: bool,
+}
+
+impl Operand {
+    pub(crate) fn of(slot: Slot) -> Self {
+        Self { reach: slot.size() - 1, writes: slot.access().writes() }
+    }
+}
+
 /// Facts about an instruction that a core may exploit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Hints(u8);

@@ -3,7 +3,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `instruction`, `code` | the code table |
-//! | `batch` | the decoded stream, as readers hand it out |
+//! | `step`, `batch` | the decoded stream, as readers hand it out |
 //! | `chunk` | the codec of the stream |
 //! | `forced` | the outcomes that a synthetic trace forces on a machine |
 //! | `sync` | what threads do to each other |
@@ -43,24 +43,26 @@ mod pool;
 mod reader;
 mod seek;
 mod slice;
+mod step;
 mod sync;
 mod tally;
 mod verify;
 mod wire;
 mod writer;
 
-pub use batch::{Batch, Operand, Step};
+pub use batch::Batch;
 pub use chunk::Extent;
 pub use code::{Block, BlockBuilder, BlockId, CodeTable, Function, FunctionId};
 pub use copy::{copy, salvage};
 pub use error::TraceError;
 pub use forced::{Event, EventKind, Source};
 pub use frame::VERSION;
-pub use instruction::{Access, BranchKind, Class, Hints, Instruction, MAX_REGISTER, Slot};
+pub use instruction::{Access, BranchKind, Class, Hints, Instruction, MAX_REGISTER, Operand, Slot};
 pub use metadata::{Counts, Ending, EventCounts, Header, Outcome, Summary, Synthetic, ThreadSummary};
 pub use reader::Reader;
 pub use seek::{Seeker, Trace};
 pub use slice::{Selection, SliceError, slice};
+pub use step::Step;
 pub use sync::{Action, Cause, ThreadEvent};
 pub use verify::verify;
 pub use writer::{Writer, WriterOptions};

@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::batch::{Batch, Step};
+use super::batch::Batch;
 use super::code::{Block, BlockId, CodeTable};
 use super::error::TraceError;
 use super::metadata::Summary;
 use super::reader::Reader;
 use super::seek::Trace;
+use super::step::Step;
 use super::writer::Writer;
 
 /// A stretch of one thread.

@@ -2,10 +2,10 @@
 
 use twox_hash::XxHash3_128;
 
-use super::batch::Step;
 use super::code::{CodeTable, Shape};
 use super::forced::Event;
 use super::metadata::{Counts, Ending, EventCounts, Summary, ThreadSummary};
+use super::step::Step;
 use super::sync::{Action, ThreadEvent};
 
 #[derive(Default)]

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::batch::Step;
 use super::chunk::{Extent, MAX_THREADS, RawChunk};
 use super::code::{BlockBuilder, BlockId, CodeTable, Function, FunctionId, fingerprint};
 use super::error::Fault;
@@ -16,6 +15,7 @@ use super::frame::{self, CHUNK, CODE, END, EVENTS, HEADER, INDEX, SIGNATURE_LENG
 use super::index::Index;
 use super::metadata::{Ending, Header, Summary};
 use super::pool::{Job, Pool};
+use super::step::Step;
 use super::sync::{self, EVENTS_PER_FRAME, ThreadEvent};
 use super::tally::Tally;
 

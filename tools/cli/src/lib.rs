@@ -12,10 +12,8 @@
 //! | `progress` | the progress bar |
 //! | `report` | the flags that choose the form of a table |
 //! | `method` | how a table's rows were made |
-//! | `bus_error` | a message when a mapped file is cut short |
 
 mod bbv_extract;
-mod bus_error;
 mod cluster;
 mod eio_replay;
 mod estimate;

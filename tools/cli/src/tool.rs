@@ -1,4 +1,6 @@
-//! How a tool starts, speaks and ends.
+//! How a tool starts, speaks and ends. `bus_error` has the ending when a mapped file is cut short.
+
+mod bus_error;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -36,7 +38,7 @@ pub(crate) fn say(message: impl Display) {
 /// Parses the command line, runs the tool, and turns its result into an exit status.
 pub(crate) fn main<A: clap::Parser>(run: fn(A) -> anyhow::Result<Verdict>) -> ExitCode {
     NAME.get_or_init(|| A::command().get_name().to_owned());
-    crate::bus_error::explain_from_now_on();
+    bus_error::explain_from_now_on();
     match run(A::parse()) {
         Ok(Verdict::Success) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::from(1),

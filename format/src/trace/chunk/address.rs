@@ -5,8 +5,8 @@ use zstd::bulk::Decompressor;
 
 use super::anchor::Chooser;
 use super::control::Slots;
-use crate::trace::batch::Operand;
 use crate::trace::error::{Decoded, require};
+use crate::trace::instruction::Operand;
 use crate::trace::wire::{Cursor, Packed, peek_varint, put_bytes, put_delta, put_signed, put_varint};
 
 /// In a slot's form byte: its column is one delta, which holds for every execution.

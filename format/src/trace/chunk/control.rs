@@ -9,9 +9,10 @@ use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 use zstd::bulk::Decompressor;
 
-use crate::trace::batch::{Operand, Step};
 use crate::trace::code::CodeTable;
 use crate::trace::error::{Decoded, require};
+use crate::trace::instruction::Operand;
+use crate::trace::step::Step;
 use crate::trace::wire::{Cursor, Packed, put_bytes, put_delta, put_varint};
 
 const NONE: u32 = u32::MAX;

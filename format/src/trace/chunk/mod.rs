@@ -12,11 +12,12 @@ use std::io;
 
 use zstd::bulk::{Compressor, Decompressor};
 
-use super::batch::{Batch, Step};
+use super::batch::Batch;
 use super::code::CodeTable;
 use super::error::{Decoded, Fault, require};
 use super::forced::{self, Event};
 use super::frame::SKIPPABLE;
+use super::step::Step;
 use super::wire::{Cursor, put_packed, put_varint};
 
 /// No chunk holds more instructions or more accesses than this.

@@ -6,7 +6,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::Once;
 use std::{fs, mem, ptr};
 
-use crate::tool::say;
+use super::say;
 
 /// The file that is mapped at `address`, in the text of `/proc/self/maps`.
 fn file_at(address: usize, maps: &str) -> Option<&str> {
@@ -34,7 +34,7 @@ extern "C" fn explain(_: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
 }
 
 /// Takes over SIGBUS, which is how the kernel says that a mapped page has gone.
-pub(crate) fn explain_from_now_on() {
+pub(super) fn explain_from_now_on() {
     // SAFETY: zeros are a valid `sigaction`, and the handler has the signature that SA_SIGINFO asks for.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
