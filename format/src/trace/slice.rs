@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::batch::Batch;
 use super::code::{Block, BlockId, CodeTable};
 use super::error::TraceError;
-use super::metadata::Summary;
+use super::metadata::{Header, Summary};
 use super::reader::Reader;
 use super::seek::Trace;
 use super::step::Step;
@@ -59,6 +59,19 @@ impl Selection {
             }
         }
         Ok(copier.writer.finish(trace.summary().ending.clone())?)
+    }
+
+    /// The number of instructions that it takes from a trace, if that has its thread.
+    pub fn length_in(&self, summary: &Summary) -> Option<u64> {
+        let thread = summary.threads.get(self.thread as usize)?;
+        Some(thread.counts.instructions.min(self.range.end).saturating_sub(self.range.start))
+    }
+
+    /// The header of its slice from the trace that has `header`, under another `name` if there is one.
+    pub fn header_from(&self, header: &Header, name: Option<&str>) -> Header {
+        let (name, skipped) =
+            (name.unwrap_or(&header.name).into(), header.skipped.saturating_add(self.range.start));
+        Header { name, skipped, ..header.clone() }
     }
 
     /// Why the selection holds no instruction of the trace, if it holds none.

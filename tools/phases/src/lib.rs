@@ -39,7 +39,7 @@ mod space;
 pub use cluster::{Algorithm, Clusterer, Clustering, Linkage, Search, Settings, Start};
 pub use extract::{
     BlockDimensions, ExtractError, Extraction, Feature, MAX_LINE_SIZES, MissCurve, block_vectors,
-    data_vectors, miss_curves,
+    data_vectors, miss_curves, write_miss_curves,
 };
 pub use kmeans::{kmeans, nearest, squared_distance};
 pub use measures::{average_distance, normalised_deviation, phase_deviations, point_error, silhouette};

@@ -1,20 +1,27 @@
 //! Writes a stretch of a trace for another tool (`docs/exchange.md`).
 //!
 //! `champsim` and `text` each prepare a block once, and fill in the addresses of each execution.
-//! `compress` packs what they write.
+//! `compress` packs what they write. `windows` cuts out the windows of a plan, and `listing` is for people to read.
 
 mod champsim;
 mod compress;
+mod listing;
 mod text;
+mod windows;
 
 use std::io::{self, Write};
 use std::ops::Range;
 
-use simstrata_format::trace::{Batch, Block, CodeTable, Header, Step};
+use simstrata_format::trace::{
+    Batch, Block, CodeTable, Header, Reader, Selection, SliceError, Step, Summary,
+};
 
 use crate::Compression;
 use crate::foreign::champsim::{CLOUDSUITE, STANDARD};
+pub use crate::foreign::names::window_path;
 use compress::Compressor;
+pub use listing::Listing;
+pub use windows::Cutter;
 
 /// A form that a trace can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +113,22 @@ impl<W: Write> Exporter<W> {
             }
         }
         self.out.write(&self.buffer)
+    }
+
+    /// Writes `selection` from a reader that has not moved yet, and returns the summary of the reader's trace.
+    /// `progress` is told the instructions of each batch.
+    pub fn write_selection(
+        &mut self,
+        reader: &mut Reader,
+        selection: &Selection,
+        mut progress: impl FnMut(u64),
+    ) -> Result<Summary, SliceError> {
+        selection.for_each_batch(reader, |batch, code| {
+            progress(batch.instructions);
+            self.write(batch, &selection.range, code).map_err(SliceError::Write)
+        })?;
+        let summary = reader.finish()?;
+        selection.check(&summary).map(|()| summary)
     }
 
     /// Ends the compressed stream.

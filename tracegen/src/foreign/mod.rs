@@ -1,8 +1,9 @@
 //! What import and export both know of other forms of traces (`docs/exchange.md`).
 //!
-//! `champsim` has that simulator's records, and `words` the vocabulary of the text form.
+//! `champsim` has that simulator's records, `words` the vocabulary of the text form, and `names` the endings of files.
 
 pub(crate) mod champsim;
+pub(crate) mod names;
 pub(crate) mod words;
 
 use std::fmt;

@@ -32,6 +32,7 @@ use std::io::{self, Read, Write};
 use simstrata_format::trace::{Header, Summary, Writer, WriterOptions};
 
 use crate::foreign::champsim::{CLOUDSUITE, STANDARD};
+pub use crate::foreign::names::program_name;
 use assemble::Assembler;
 use cbp::Edition;
 use unpack::Unpacked;

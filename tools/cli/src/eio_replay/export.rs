@@ -1,14 +1,14 @@
 //! `eio-replay export`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
 use clap::{Args, ValueEnum};
 use simstrata_format::quantity::parse_count;
 use simstrata_format::table::{TraceLabel, read_plan};
-use simstrata_format::trace::{Batch, Header, SliceError, Trace};
+use simstrata_format::trace::{Header, Trace};
 use simstrata_tracegen::Compression;
-use simstrata_tracegen::export::{Exported, Exporter, Form, Packing};
+use simstrata_tracegen::export::{Cutter, Exported, Exporter, Form, Packing, window_path};
 
 use super::Stretch;
 use crate::input::Input;
@@ -137,37 +137,15 @@ fn export_stretch(args: &Export) -> anyhow::Result<()> {
     let is_text = args.to == Target::Text && args.packing().compression.is_none();
     let out = if is_text { stretch.destination.text()? } else { stretch.destination.binary()? };
     let mut exporter = args.exporter(out, reader.header())?;
-    let thread = reader.summary().and_then(|summary| summary.threads.get(selection.thread as usize));
-    let bar = instruction_bar(
-        thread.map(|thread| thread.counts.instructions.min(selection.range.end).saturating_sub(stretch.skip)),
-    );
-    let mut export = || {
-        selection.for_each_batch(&mut reader, |batch, code| {
-            bar.inc(batch.instructions);
-            exporter.write(batch, &selection.range, code).map_err(SliceError::Write)
-        })?;
-        let summary = reader.finish()?;
-        selection.check(&summary).map(|()| summary)
-    };
-    let summary = export().map_err(|error| stretch.blame(error))?;
+    let bar = stretch.bar(&reader);
+    let summary = exporter
+        .write_selection(&mut reader, &selection, |done| bar.inc(done))
+        .map_err(|error| stretch.blame(error))?;
     let (out, exported) = exporter.finish()?;
     drop(bar);
     stretch.remark(&summary);
     args.report(exported);
     out.commit()
-}
-
-/// `path` with `start` before the endings of its name: the compression's, and one more.
-fn window_path(path: &Path, start: u64) -> PathBuf {
-    let is_packed = path.extension().and_then(|ending| Compression::of_extension(ending.to_str()?)).is_some();
-    let inner = if is_packed { path.with_extension("") } else { path.to_owned() };
-    let mut name = inner.file_stem().unwrap_or_default().to_owned();
-    name.push(format!("-{start}"));
-    for ending in inner.extension().into_iter().chain(path.extension().filter(|_| is_packed)) {
-        name.push(".");
-        name.push(ending);
-    }
-    path.with_file_name(name)
 }
 
 fn export_windows(args: &Export, plan: &Input) -> anyhow::Result<()> {
@@ -201,28 +179,24 @@ fn export_windows(args: &Export, plan: &Input) -> anyhow::Result<()> {
         "{plan}: its {} windows are over the limit of {MAX_FILES} files",
         windows.len()
     );
-    let bar = instruction_bar(Some(
-        windows.iter().map(|window| window.instructions + args.warm_up.min(window.start)).sum(),
-    ));
+    let (whole, cutter) =
+        (label.instructions as f64, Cutter::new(&trace, selection.thread, label, args.warm_up));
+    let bar = instruction_bar(Some(windows.iter().map(|window| cutter.length(window)).sum()));
     let (mut list, mut total) = (csv::Writer::from_writer(Vec::new()), Exported::default());
     list.write_record(["file", "warm_up", "start", "instructions", "stratum", "weight", "share"])?;
-    let (mut seeker, mut batch) = (trace.seeker(selection.thread), Batch::default());
     for window in &windows {
-        let (range, file) =
-            (window.start.saturating_sub(args.warm_up)..window.end(), window_path(path, window.start));
+        let file = window_path(path, window.start);
         let mut exporter = args.exporter(Output::create(&file)?, trace.header())?;
-        seeker.seek(range.start, 0);
-        while seeker.read(&mut batch).context(input.clone())? && batch.start < range.end {
-            exporter.write(&batch, &range, trace.code())?;
-        }
+        cutter.export(window, &mut exporter).map_err(|error| args.stretch.blame(error))?;
         let (out, exported) = exporter.finish()?;
         out.commit()?;
         bar.inc(exported.instructions);
         (total.instructions, total.clipped) =
             (total.instructions + exported.instructions, total.clipped + exported.clipped);
         // With its folder before it, no name starts as a spreadsheet's formula does.
-        let (file, share) = (Path::new(".").join(file), window.weight / label.instructions as f64);
-        let counts = (window.start - range.start, window.start, window.instructions, window.stratum);
+        let (file, share) = (Path::new(".").join(file), window.weight / whole);
+        let counts =
+            (window.start - cutter.range(window).start, window.start, window.instructions, window.stratum);
         list.serialize((file.to_string_lossy(), counts, window.weight, share))?;
     }
     drop(bar);

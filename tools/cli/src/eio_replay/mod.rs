@@ -1,7 +1,6 @@
 //! `eio-replay`: inspects, checks, cuts, exports and archives traces.
 
 mod dump;
-mod events;
 mod export;
 mod info;
 mod recompress;
@@ -12,6 +11,7 @@ use std::io::Write;
 
 use anyhow::{Context, anyhow};
 use clap::{Args, Parser};
+use indicatif::ProgressBar;
 use rayon::prelude::*;
 use simstrata_format::quantity::parse_count;
 use simstrata_format::trace::{self, Reader, Selection, SliceError, Summary, TraceError};
@@ -105,6 +105,11 @@ impl Stretch {
         }
     }
 
+    /// A bar for the instructions that will be taken from `reader`.
+    fn bar(&self, reader: &Reader) -> ProgressBar {
+        instruction_bar(reader.summary().and_then(|summary| self.selection().length_in(summary)))
+    }
+
     /// Says where less was taken than a user might think.
     fn remark(&self, summary: &Summary) {
         let (selection, threads) = (self.selection(), summary.threads.len());
@@ -134,8 +139,8 @@ pub(crate) fn run(command: Command) -> anyhow::Result<Verdict> {
     match command {
         Command::Info(args) => info::run(&args)?,
         Command::Verify(args) => return verify(&args),
-        Command::Dump(Dump { stretch, events: true }) => events::run(&stretch)?,
-        Command::Dump(Dump { stretch, .. }) => dump::run(&stretch)?,
+        Command::Dump(Dump { stretch, events: true }) => dump::events(&stretch)?,
+        Command::Dump(Dump { stretch, .. }) => dump::instructions(&stretch)?,
         Command::Slice(args) => slice::run(&args)?,
         Command::Export(args) => export::run(&args)?,
         Command::Recompress(args) => recompress::run(&args)?,

@@ -1,16 +1,16 @@
 //! `eio-replay slice`: cuts a stretch out as a trace of its own, or each window of a plan.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, BufWriter};
+use std::io::BufWriter;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
 
 use anyhow::{Context, ensure};
 use clap::Args;
 use rayon::prelude::*;
 use simstrata_format::quantity::parse_count;
-use simstrata_format::table::{SliceSource, TraceLabel, Window, read_plan};
-use simstrata_format::trace::{self, Selection, SliceError, Trace, Writer};
+use simstrata_format::table::{Window, read_plan};
+use simstrata_format::trace::{self, SliceError, Writer};
+use simstrata_tracegen::export::Cutter;
 
 use super::Stretch;
 use crate::input::Input;
@@ -44,27 +44,6 @@ pub(crate) struct Slice {
 }
 
 impl Slice {
-    fn selection(&self, window: &Window) -> Selection {
-        let start = window.start.saturating_sub(self.warm_up.unwrap_or(DEFAULT_WARM_UP));
-        Selection { range: start..window.end(), ..self.stretch.selection() }
-    }
-
-    /// Writes the trace and the plan of one window, as `stem` with their extensions.
-    fn cut(&self, trace: &Trace, source: &SliceSource, stem: &Path) -> Result<(), SliceError> {
-        let (selection, mut header) = (self.selection(&source.window), trace.header().clone());
-        header.name.clone_from(&source.trace.name);
-        header.skipped = header.skipped.saturating_add(selection.range.start);
-        let mut options = self.storage.options();
-        // The slices themselves are cut side by side.
-        options.jobs = 1;
-        let file = BufWriter::new(File::create(stem.with_extension("strz"))?);
-        let (file, summary) = selection.cut(trace, Writer::new(file, &header, options)?)?;
-        file.into_inner().map_err(io::IntoInnerError::into_error)?;
-        let label =
-            TraceLabel { name: header.name, instructions: summary.counts().instructions, id: summary.id };
-        Ok(source.write_plan(File::create(stem.with_extension("csv"))?, &label)?)
-    }
-
     /// The folder appears when all its slices are complete.
     fn cut_plan(&self, plan: &Input) -> anyhow::Result<()> {
         let Stretch { trace: input, thread, destination, .. } = &self.stretch;
@@ -87,15 +66,18 @@ impl Slice {
         let mut staging = tempfile::Builder::new();
         staging.prefix(".simstrata-").suffix(".part").permissions(Permissions::from_mode(FOLDER_MODE));
         let mut staging = staging.tempdir_in(target.parent().unwrap_or(&target)).with_context(unwritable)?;
-        let length = |window: &Window| window.end() - self.selection(window).range.start;
-        let (bar, digits) =
-            (instruction_bar(Some(windows.iter().map(length).sum())), windows.len().ilog10() + 1);
+        let cutter = Cutter::new(&trace, thread.unwrap_or(0), label, self.warm_up.unwrap_or(DEFAULT_WARM_UP));
+        let bar = instruction_bar(Some(windows.iter().map(|window| cutter.length(window)).sum()));
+        let (mut options, digits) = (self.storage.options(), windows.len().ilog10() as usize + 1);
+        // The slices themselves are cut side by side.
+        let jobs = std::mem::replace(&mut options.jobs, 1);
         let cut = |(number, window): (usize, &Window)| {
-            let stem = staging.path().join(format!("{number:0width$}", width = digits as usize));
-            self.cut(&trace, &SliceSource::new(label.clone(), *window), &stem)
-                .map(|()| bar.inc(length(window)))
+            let create = |ending| File::create(staging.path().join(format!("{number:0digits$}.{ending}")));
+            cutter
+                .slice(window, options, BufWriter::new(create("strz")?), create("csv")?)
+                .map(|()| bar.inc(cutter.length(window)))
         };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.storage.options().jobs).build()?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build()?;
         pool.install(|| windows.par_iter().enumerate().try_for_each(cut)).map_err(|error| match error {
             SliceError::Write(error) => anyhow::Error::from(error).context(unwritable()),
             error => self.stretch.blame(error),
@@ -112,14 +94,9 @@ pub(super) fn run(args: &Slice) -> anyhow::Result<()> {
         return args.cut_plan(plan);
     }
     let (mut reader, selection) = (stretch.trace.open_trace()?, stretch.selection());
-    let mut header = reader.header().clone();
-    header.name = name.clone().unwrap_or(header.name);
-    header.skipped = header.skipped.saturating_add(stretch.skip);
+    let header = selection.header_from(reader.header(), name.as_deref());
     let writer = Writer::new(stretch.destination.binary()?, &header, storage.options())?;
-    let length = reader.summary().and_then(|summary| summary.threads.get(selection.thread as usize));
-    let bar = instruction_bar(
-        length.map(|thread| thread.counts.instructions.min(selection.range.end).saturating_sub(stretch.skip)),
-    );
+    let bar = stretch.bar(&reader);
     let (output, _) = trace::slice(&mut reader, &selection, writer, |done| bar.inc(done))
         .map_err(|error| stretch.blame(error))?;
     drop(bar);

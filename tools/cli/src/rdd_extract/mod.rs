@@ -1,18 +1,13 @@
 //! `rdd-extract`: reuse distances, and other features of data accesses, for each interval of a trace.
 
-use std::io;
-use std::iter::successors;
-
 use anyhow::ensure;
 use clap::Parser;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use simstrata_format::quantity::parse_size;
-use simstrata_format::table::write_csv;
-use simstrata_phases::{Feature, MAX_LINE_SIZES, MissCurve, data_vectors, miss_curves};
+use simstrata_phases::{Feature, MAX_LINE_SIZES, data_vectors, miss_curves, write_miss_curves};
 
 use crate::extraction::Intervals;
 use crate::options::positive_count;
-use crate::output::Output;
 use crate::tool::Verdict;
 
 const DEFAULT_LINE: u64 = 64;
@@ -67,26 +62,6 @@ fn feature() -> impl TypedValueParser<Value = Feature> {
     })
 }
 
-/// Sizes in lines, from 1 to the first at which only first uses miss.
-fn sizes(curve: &MissCurve, steps: u64) -> impl Iterator<Item = u64> {
-    successors(Some(1u64), move |&lines| {
-        let octave = 1 << lines.ilog2();
-        (lines < curve.sufficient_lines()).then(|| (lines + (octave / steps).max(1)).min(2 * octave))
-    })
-}
-
-fn write_curves(out: &mut Output, lines: &[u64], curves: &[MissCurve], steps: u64) -> io::Result<()> {
-    let rows = lines.iter().zip(curves).flat_map(|(&line, curve)| {
-        sizes(curve, steps).map(move |lines| {
-            let (accesses, misses) = (curve.misses(0), curve.misses(lines));
-            let counts =
-                [line, lines, lines.saturating_mul(line), accesses, misses].map(|count| count.to_string());
-            counts.into_iter().chain([(misses as f64 / accesses.max(1) as f64).to_string()])
-        })
-    });
-    write_csv(out, ["line", "lines", "bytes", "accesses", "misses", "miss_ratio"], rows)
-}
-
 pub(crate) fn run(
     Command { intervals, line, feature, miss_curve, steps }: Command,
 ) -> anyhow::Result<Verdict> {
@@ -95,7 +70,7 @@ pub(crate) fn run(
     let lines = if line.is_empty() { vec![DEFAULT_LINE] } else { line };
     let out = intervals.extract(|_, extraction, out| {
         if miss_curve {
-            Ok(write_curves(out, &lines, &miss_curves(extraction, &lines)?, steps)?)
+            Ok(write_miss_curves(out, &lines, &miss_curves(extraction, &lines)?, steps)?)
         } else {
             data_vectors(extraction, feature, &lines, out)
         }

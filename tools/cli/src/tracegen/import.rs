@@ -1,12 +1,9 @@
 //! `tracegen import`.
 
-use std::path::Path;
-
 use anyhow::anyhow;
 use clap::{Args, ValueEnum};
 use simstrata_format::quantity::parse_count;
-use simstrata_tracegen::Compression;
-use simstrata_tracegen::import::{Form, ImportError, Request, import};
+use simstrata_tracegen::import::{Form, ImportError, Request, import, program_name};
 
 use crate::input::Input;
 use crate::options::{Storage, positive_count};
@@ -14,9 +11,6 @@ use crate::output::Destination;
 use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::tool::say;
-
-/// Endings of file names that say nothing about the program.
-const ENDINGS: [&str; 8] = ["champsimtrace", "champsim", "cloudsuite", "trace", "txt", "tar", "tgz", "txz"];
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Source {
@@ -59,20 +53,6 @@ pub(crate) struct Import {
 
     #[command(flatten)]
     storage: Storage,
-}
-
-/// The name of a file, without the endings that say what form it has.
-fn program_name(path: Option<&Path>) -> String {
-    let file = path.filter(|path| !path.starts_with("/dev")).and_then(Path::file_name);
-    let file = file.map_or("imported".into(), |name| name.to_string_lossy());
-    let mut name = file.as_ref();
-    while let Some((stem, ending)) = name.rsplit_once('.')
-        && !stem.is_empty()
-        && (ENDINGS.contains(&ending) || Compression::of_extension(ending).is_some())
-    {
-        name = stem;
-    }
-    name.to_owned()
 }
 
 pub(super) fn run(args: &Import) -> anyhow::Result<()> {

@@ -1,10 +1,11 @@
 //! Basic block vectors: the instructions that each block ran in each interval.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::mem::take;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use simstrata_format::table::{text_cell, write_csv};
 use simstrata_format::trace::{Batch, BlockId, CodeTable, FunctionId, TraceError};
 use simstrata_format::vectors::{Names, VectorWriter, encode_row};
 
@@ -43,6 +44,21 @@ impl BlockDimensions {
     /// Each dimension, with its first block.
     pub fn blocks(&self) -> impl Iterator<Item = (u32, BlockId)> {
         (1..).zip(self.blocks.iter().copied())
+    }
+
+    /// Writes the address and the function of each dimension, as CSV.
+    pub fn write_map(&self, out: impl Write, code: &CodeTable) -> io::Result<()> {
+        let rows = self.blocks().map(|(dimension, id)| {
+            let (block, function) = (code.block(id), code.function(code.block(id).function()));
+            [
+                dimension.to_string(),
+                format!("{:#x}", block.address()),
+                block.instruction_count().to_string(),
+                text_cell(&function.name).into_owned(),
+                text_cell(&function.object).into_owned(),
+            ]
+        });
+        write_csv(out, ["dimension", "address", "instructions", "function", "object"], rows)
     }
 
     fn names(&self, code: &CodeTable) -> Names {

@@ -7,9 +7,11 @@
 //! | `origins` | which instruction made an access, and when |
 //! | `last_use` | a stamp for each line |
 //! | `reuse`, `stack`, `patterns` | the meters |
+//! | `curve` | the misses of caches of every size |
 
 mod accesses;
 mod blocks;
+mod curve;
 mod last_use;
 mod origins;
 mod patterns;
@@ -24,9 +26,9 @@ use simstrata_format::vectors::{Heading, Names, VectorWriter, encode_row};
 
 use accesses::Meter;
 pub use blocks::{BlockDimensions, block_vectors};
+pub use curve::{MissCurve, write_miss_curves};
 use patterns::{LineCounts, Strides, WorkingSet};
 use reuse::{MeanReuse, Reuse};
-pub use stack::MissCurve;
 use stack::Stack;
 
 /// One pass measures at most so many line sizes.

@@ -11,6 +11,7 @@ use multiversion::multiversion;
 
 use super::Vector;
 use super::accesses::Meter;
+use super::curve::MissCurve;
 use super::last_use::LastUse;
 use super::origins::Origin;
 use super::reuse::{BINS, take_bins};
@@ -20,25 +21,6 @@ const YOUNG_WORDS: usize = 8;
 /// There are so many stamps for each entry of the table, which makes renumbering rare.
 const STAMPS_PER_ENTRY: usize = 8;
 const LEAST_WORDS: usize = 1 << 10;
-
-/// The misses of fully associative LRU caches.
-#[derive(Clone, Debug)]
-pub struct MissCurve {
-    /// By the number of lines in the cache, from none to as many as leave only first uses.
-    misses: Vec<u64>,
-}
-
-impl MissCurve {
-    /// The misses of a cache of `lines` lines. With none, every access misses.
-    pub fn misses(&self, lines: u64) -> u64 {
-        self.misses[(lines as usize).min(self.misses.len() - 1)]
-    }
-
-    /// The fewest lines with which only first uses miss.
-    pub fn sufficient_lines(&self) -> u64 {
-        self.misses.len() as u64 - 1
-    }
-}
 
 pub(super) struct Stack {
     last_use: LastUse,
