@@ -26,6 +26,7 @@
 //! | `forced` | a synthetic trace's outcomes, in place of the stages before timing |
 //! | `machine`, `multicore` | the chain of one core, and several cores kept coherent |
 //! | `counters` | what is measured |
+//! | `script` | programs and machines for the tests |
 
 mod champsim;
 mod choice;
@@ -42,6 +43,8 @@ mod outcome;
 mod packed;
 pub mod plugin;
 mod program;
+#[cfg(test)]
+mod script;
 mod span;
 mod timing;
 

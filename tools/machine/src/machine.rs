@@ -122,3 +122,72 @@ impl Machine {
         self.counters
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use simstrata_stats::Random;
+
+    use super::*;
+    use crate::script::{SMALL, machine, medley, random_machine, vary};
+
+    #[test]
+    fn equal_keys_give_equal_outcomes() {
+        let ((program, batch), small, mut random) = (medley(1500), machine(SMALL), Random::new(1));
+        let (names, mut agreed, mut differed) = (small.list(), [0; 4], [0; 4]);
+        for _ in 0..300 {
+            let first = random_machine(&small, &mut random);
+            let mut second = first.clone();
+            while second == first || random.below(3) > 0 {
+                vary(&mut second, &names[random.place(names.len())].key, &mut random);
+                second.set("system.cores", "1").unwrap();
+            }
+            let [(a, a_keys), (b, b_keys)] = [&first, &second].map(|config| {
+                let mut machine = Machine::new(config, 7).unwrap();
+                machine.run(&program, (&batch).into());
+                (machine, config.stage_keys())
+            });
+            let stages = [
+                (a_keys.predictors == b_keys.predictors, a.outcomes.frontend == b.outcomes.frontend),
+                (
+                    a_keys.first_levels == b_keys.first_levels,
+                    a.outcomes.first_levels == b.outcomes.first_levels,
+                ),
+                (
+                    a_keys.lower_levels == b_keys.lower_levels,
+                    a.outcomes.lower_levels == b.outcomes.lower_levels,
+                ),
+                (a_keys.timing == b_keys.timing, (a.cycles(), a.counters()) == (b.cycles(), b.counters())),
+            ];
+            for (stage, (same_key, same_outcomes)) in stages.into_iter().enumerate() {
+                assert!(same_outcomes || !same_key, "stage {stage} of {first:?} and {second:?}");
+                agreed[stage] += u32::from(same_key);
+                differed[stage] += u32::from(!same_outcomes);
+            }
+        }
+        assert!(agreed.iter().chain(&differed).all(|&pairs| pairs >= 10), "{agreed:?} {differed:?}");
+    }
+
+    #[test]
+    fn a_parameter_changes_the_key_of_its_own_stage_and_of_those_after_it() {
+        for (setting, expected) in [
+            ("branch.entries=4096", [true, false, false, true]),
+            ("btb.ways=2", [true, false, false, true]),
+            ("l1d.size=64KiB", [false, true, true, true]),
+            ("dtlb.entries=64", [false, true, true, true]),
+            ("l2.prefetcher=stride", [false, false, true, true]),
+            ("l3.size=8MiB", [false, false, true, true]),
+            ("l2.latency=20", [false, false, false, true]),
+            ("branch.penalty=20", [false, false, false, true]),
+            ("l1d.mshrs=2", [false, false, false, true]),
+            ("core.rob=64", [false, false, false, true]),
+            ("core.clock_mhz=2000", [false; 4]),
+            ("system.cores=2", [true; 4]),
+        ] {
+            let [before, after] = ["8-way", &format!("8-way+{setting}")].map(|choice| {
+                let keys = machine(choice).stage_keys();
+                [keys.predictors, keys.first_levels, keys.lower_levels, keys.timing]
+            });
+            assert_eq!([0, 1, 2, 3].map(|stage| before[stage] != after[stage]), expected, "{setting}");
+        }
+    }
+}

@@ -22,6 +22,8 @@ pub(crate) mod misses;
 mod out_of_order;
 pub(crate) mod stack;
 pub(crate) mod stalls;
+#[cfg(test)]
+mod tests;
 pub(crate) mod time;
 
 use blocking::Blocking;
