@@ -99,8 +99,12 @@ fn threads_that_take_turns_by_any_means_gain_nothing_from_cores() {
 
 #[test]
 fn a_consumer_works_beside_its_producer_and_never_before_it() {
-    // A consumer waits for the latest recorded signal, so the host must not let the producer get ahead. The
-    // pipe sees to that, and a replay knows nothing of it.
+    // This test is shaped around a known fault, and passes although the fault is there. A replay makes a consumer
+    // wait for the latest signal of the recording, where item k needs only the producer's k-th turn. An ordinary
+    // pipeline, whose producer gets ahead while it is recorded, therefore gains almost nothing from a second core
+    // where it should nearly double. The pipe below hides that: it holds the producer back in the recording, and
+    // a replay knows nothing of it. Once a wait depends on the earliest signal that could end it, take the pipe
+    // out, and the expected value stays as it is.
     let bench = recorded(
         2,
         "#include <unistd.h>

@@ -1,10 +1,12 @@
 //! The CSV tables that pass between the tools.
 //!
 //! `sheet` reads any CSV as people save it, `cell` writes cells that stay text, and `plan`, `units` and
-//! `functions` give the columns their meaning. `slice_plan` ties a slice's window to the whole trace.
+//! `functions` give the columns their meaning. `slice_plan` ties a slice's window to the whole trace, and
+//! `join` makes one table of many.
 
 mod cell;
 mod functions;
+mod join;
 mod plan;
 mod sheet;
 mod slice_plan;
@@ -12,6 +14,7 @@ mod units;
 
 pub use cell::{text_cell, write_csv};
 pub use functions::{FunctionCosts, read_functions, write_functions};
+pub use join::join_units;
 pub use plan::{TraceLabel, Window, read_plan, write_plan};
 pub use sheet::TableError;
 pub(crate) use sheet::{Line, Sheet, column_names, normalise};

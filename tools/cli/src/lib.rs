@@ -11,7 +11,6 @@
 //! | `extraction` | the flags and steps of both extractors |
 //! | `progress` | the progress bar |
 //! | `report` | the flags that choose the form of a table |
-//! | `method` | how a table's rows were made |
 
 mod bbv_extract;
 mod cluster;
@@ -19,7 +18,6 @@ mod eio_replay;
 mod estimate;
 mod extraction;
 mod input;
-mod method;
 mod ooo_replay;
 mod options;
 mod output;

@@ -1,41 +1,39 @@
 //! How much is simulated, and on which threads.
 //!
-//! A full run, a sample and a set of segments are all a plan: a list of windows. One loop runs them all.
+//! A full run, a sample and a set of segments are all a plan: a list of windows. Warming turns a plan into
+//! schedules, and one runner takes a machine along any schedule while an observer watches. Each module uses
+//! only those above it.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `plan` | chooses windows |
-//! | `warming` | decides what runs before each |
-//! | `summaries` | what the trace touched, so that caches can be rebuilt without reading it |
-//! | `itinerary` | turns windows and warming into what one machine does at each position |
-//! | `runner` | the loop: takes a machine along an itinerary, and measures |
-//! | `stream` | feeds runners from the start of a file or a pipe |
-//! | `study` | feeds them from any place of a file, in parallel |
-//! | [`multicore`] | runs threads together, on several cores |
-//! | [`profile`] | gathers the statistics that a synthetic trace is made from |
-//! | [`attribution`] | charges cycles, misses and mispredictions to functions |
+//! | [`designs`] | the machines of a run, under the names that their rows carry |
+//! | `warming` | what runs before a window: fast-forward, a checkpoint, functional warming and detailed warm-up |
+//! | `run` | the runner, and its observers: a full run, windows, [`attribution`] and the [`profile`] |
+//! | `plan` | which windows are measured |
+//! | [`rows`] | measurements as the rows of a table |
+//! | [`multicore`] | all threads together, on several cores |
+//! | [`experiment`] | from what a user asks for to a plan, a way of warming and results |
+//! | [`reproduce`] | how stored rows can be made again, and how the new ones differ |
 
-pub mod attribution;
-mod itinerary;
+pub mod designs;
+pub mod experiment;
 pub mod multicore;
 mod plan;
-pub mod profile;
-mod runner;
-mod stream;
-mod study;
-mod summaries;
+pub mod reproduce;
+pub mod rows;
+mod run;
 mod warming;
 
 use simstrata_format::trace::TraceError;
 use simstrata_machine::config::ConfigError;
 
-pub use plan::sample::{Design, Sampler, cut};
-pub use plan::target::{Target, observations};
-pub use runner::Measurement;
-pub use stream::run_full;
-pub use study::{Results, Shard, Study};
-pub use summaries::Summaries;
-pub use warming::{Lead, Warming};
+pub use plan::sample::{SampleDesign, Sampler, cut};
+pub use plan::target::Target;
+pub use run::{Bias, Measurement, Results, Shard, Study, attribution, observations, profile, run_full};
+pub use warming::summaries::Summaries;
+pub use warming::{Warming, WarmingLength};
+// These are the names under which the two types were first released.
+pub use {SampleDesign as Design, WarmingLength as Lead};
 
 /// Why a replay failed.
 #[derive(Debug, thiserror::Error)]

@@ -5,8 +5,9 @@ use std::env;
 use rustc_hash::FxHashSet;
 use simstrata_analysis::intake::Source;
 use simstrata_format::table::Series;
+use simstrata_replay::designs::choice_of;
+use simstrata_replay::reproduce::{Method, runs_together};
 
-use crate::method::{Method, choice_of, runs_together};
 use crate::tool::shell_word;
 
 /// A page is the same whether its table came from a file or a pipe, so it calls that by this name.

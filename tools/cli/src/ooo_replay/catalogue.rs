@@ -2,34 +2,13 @@
 
 use std::io::{self, Write};
 
-use clap::Args;
 use simstrata_machine::config::Config;
 use simstrata_machine::{Counters, MODEL_REVISION};
+use simstrata_replay::designs::Design;
 
-use super::designs::Design;
+use super::request::Listing;
 use crate::report::write_table;
 use crate::tool::printable;
-
-#[derive(Args)]
-#[group(multiple = false)]
-#[command(next_help_heading = "Instead of a run")]
-pub(super) struct Catalogue {
-    /// List the built-in machines
-    #[arg(long)]
-    list_configs: bool,
-
-    /// List every parameter, with its value in each configuration, its range and its meaning
-    #[arg(long)]
-    list_parameters: bool,
-
-    /// List the counters that each row has
-    #[arg(long)]
-    list_counters: bool,
-
-    /// Print each configuration in full, as TOML
-    #[arg(long)]
-    dump_config: bool,
-}
 
 fn write_pairs<'a>(out: &mut impl Write, pairs: impl Iterator<Item = (&'a str, &'a str)>) -> io::Result<()> {
     write_table(
@@ -58,28 +37,18 @@ fn write_parameters(out: &mut impl Write, designs: &[Design]) -> io::Result<()> 
     write_table(out, &rows, usize::MAX)
 }
 
-impl Catalogue {
-    /// Writes what was asked for, and returns whether anything was.
-    pub(super) fn write(&self, out: &mut impl Write, designs: &[Design]) -> io::Result<bool> {
-        if self.list_configs {
-            write_pairs(out, Config::built_ins())?;
-        } else if self.list_counters {
-            write_pairs(out, Counters::COLUMNS.iter().copied())?;
-        } else if self.list_parameters {
-            write_parameters(out, designs)?;
-        } else if self.dump_config {
-            for Design { name, config } in designs {
-                writeln!(
-                    out,
-                    "# {}: config_id {}, model revision {MODEL_REVISION}\n{}",
-                    printable(name),
-                    config.id(),
-                    config.to_toml()
-                )?;
-            }
-        } else {
-            return Ok(false);
-        }
-        Ok(true)
+fn write_configs(out: &mut impl Write, designs: &[Design]) -> io::Result<()> {
+    designs.iter().try_for_each(|Design { name, config, .. }| {
+        let (name, id) = (printable(name), config.id());
+        writeln!(out, "# {name}: config_id {id}, model revision {MODEL_REVISION}\n{}", config.to_toml())
+    })
+}
+
+pub(super) fn write(out: &mut impl Write, listing: Listing, designs: &[Design]) -> io::Result<()> {
+    match listing {
+        Listing::Machines => write_pairs(out, Config::built_ins()),
+        Listing::Counters => write_pairs(out, Counters::COLUMNS.iter().copied()),
+        Listing::Parameters => write_parameters(out, designs),
+        Listing::Toml => write_configs(out, designs),
     }
 }

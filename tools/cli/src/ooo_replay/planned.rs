@@ -1,156 +1,105 @@
-//! Every run but the plain full one: makes the plan, chooses the warming, and runs it.
+//! The modes that have a plan, and seek in the trace: its rows, the plan itself, and the bias of its warming.
 
 use anyhow::{Context, ensure};
-use simstrata_format::table::{SliceSource, TraceLabel, Window};
-use simstrata_replay::{Design, Results, Sampler, Shard, Study, Target, Warming, cut};
+use simstrata_format::table::{SliceSource, TraceLabel, write_plan, write_units};
+use simstrata_format::trace::Trace;
+use simstrata_machine::Program;
+use simstrata_replay::designs::{self, Design};
+use simstrata_replay::experiment::{Experiment, Extent};
+use simstrata_replay::rows::{self, MAX_ROWS};
+use simstrata_replay::{Bias, ReplayError, Study};
+use simstrata_stats::Interval;
 
-use super::extent::{Extent, MAX_ROWS, Method, Sampling};
+use super::remarks::{label, warn_of_forced_outcomes, warn_of_short_segments};
+use super::request::{Planned, Product, Request, Windows};
 use super::store::Store;
-use crate::report::{abbreviate, grouped};
-use crate::tool::say;
+use crate::output::Output;
+use crate::progress::instruction_bar;
+use crate::report::{Report, grouped};
 
-pub(super) struct Planned<'a> {
-    pub(super) extent: &'a Extent,
-    pub(super) study: &'a Study<'a>,
-    pub(super) store: &'a Store<'a>,
+/// The counters whose bias is shown beside that of the cycles.
+const BIAS_COUNTERS: [&str; 2] = ["l2_misses", "mispredicts"];
+
+/// How much of the thread `label` runs, and where that is from if the plan is a slice's.
+fn extent_of(windows: &Windows, label: &TraceLabel) -> anyhow::Result<(Extent, Option<SliceSource>)> {
+    match windows {
+        Windows::File(plan) => {
+            let (windows, source) = SliceSource::read_plan(plan.open()?, label).context(plan.clone())?;
+            Ok((Extent::Plan(windows), source))
+        }
+        Windows::Chosen(extent) => {
+            if let Extent::Full { unit: Some(unit) } | Extent::Segments { unit: Some(unit), .. } = extent {
+                let (rows, limit) = (label.instructions.div_ceil(*unit), grouped(MAX_ROWS));
+                ensure!(
+                    rows <= MAX_ROWS,
+                    "--unit would make {} rows, over the limit of {limit}",
+                    grouped(rows)
+                );
+            }
+            Ok((extent.clone(), None))
+        }
+    }
 }
 
-/// The plan that the command line names, and where it is from if it is a slice's. It is read once,
-/// for it may come from a pipe.
-pub(super) fn given_plan(
-    extent: &Extent,
-    label: &TraceLabel,
-) -> anyhow::Result<(Option<Vec<Window>>, Option<SliceSource>)> {
-    let Some(plan) = &extent.plan else { return Ok((None, None)) };
-    let (windows, source) = SliceSource::read_plan(plan.open()?, label).context(plan.clone())?;
-    Ok((Some(windows), source))
+fn bias_table(bias: &Bias, designs: &[Design], confidence: f64) -> Report {
+    let mut report = Report::new(["config", "CPI bias", "±"].into_iter().chain(BIAS_COUNTERS), 1);
+    for (place, design) in designs.iter().enumerate() {
+        let shown = |counter| {
+            let ratio = bias.ratio(place, counter);
+            ratio.map_or("-".to_owned(), |ratio| format!("{:+.3}%", 100.0 * (ratio.value - 1.0)))
+        };
+        let half = bias.ratio(place, None).and_then(|ratio| ratio.half_width(confidence, Interval::Textbook));
+        let half = half.map_or("-".to_owned(), |half| format!("{:.3}%", 100.0 * half));
+        let counters = BIAS_COUNTERS.map(|counter| shown(Some(counter)));
+        report.table.push([design.name.clone(), shown(None), half].into_iter().chain(counters).collect());
+    }
+    report
 }
 
-impl<'a> Planned<'a> {
-    fn sampler(&self, windows: u64) -> anyhow::Result<Sampler> {
-        let design = match self.extent.sampling {
-            Sampling::Stratified => Design::Stratified(self.store.get()?),
-            Sampling::Systematic => Design::Systematic,
-            Sampling::Random => Design::Random,
-        };
-        Ok(Sampler::new(
-            design,
-            self.study.instructions(),
-            self.extent.sample_unit(),
-            windows,
-            self.study.seed,
-        ))
+pub(super) fn replay(request: &Request, planned: &Planned, out: &mut Output) -> anyhow::Result<()> {
+    let ((file, path), designs) = (request.trace.open_seekable()?, &request.designs);
+    let trace = Trace::new(&file).map_err(ReplayError::Trace)?;
+    let label = label(request, trace.header(), trace.summary())?;
+    warn_of_forced_outcomes(trace.header(), designs);
+    let ((extent, source), mut program) = (extent_of(&planned.windows, &label)?, Program::default());
+    if planned.product != Product::Plan {
+        program.update(trace.code());
     }
-
-    /// The windows of any mode that needs no pilot.
-    pub(super) fn plan(&self, given: Option<&[Window]>) -> anyhow::Result<Vec<Window>> {
-        let (Extent { sample, segments, unit, .. }, instructions) = (self.extent, self.study.instructions());
-        if let Some(given) = given {
-            return Ok(given.to_vec());
-        }
-        if let Some(windows) = *sample {
-            let sampler = self.sampler(windows)?;
-            if windows > sampler.population() {
-                say(format_args!(
-                    "the trace has only {} units, so all of them run",
-                    grouped(sampler.population())
-                ));
+    let (configs, bar) = (designs::configs(designs), instruction_bar(Some(0)));
+    let progress = |to_come, done| {
+        bar.inc_length(to_come);
+        bar.inc(done);
+    };
+    let mut study = Study::new(&trace, &program, request.thread, &configs);
+    (study.seed, study.progress) = (request.seed, &progress);
+    let mut store = Store::new(&study, path, request.thread, &label.id, planned.summaries.as_deref());
+    let mut attempt = |store: &Store| -> anyhow::Result<()> {
+        let experiment = Experiment::new(study, &extent, planned.warming, planned.shard, store);
+        match planned.product {
+            Product::Plan => write_plan(&mut *out, &label, &experiment.plan()?)?,
+            Product::Bias { confidence } => {
+                bias_table(&experiment.bias()?, designs, confidence).write_text(out)?
             }
-            return Ok(sampler.draw(windows));
-        }
-        let rows = unit.map_or(0, |unit| instructions.div_ceil(unit));
-        ensure!(
-            rows <= MAX_ROWS,
-            "--unit would make {} rows, over the limit of {}",
-            grouped(rows),
-            grouped(MAX_ROWS)
-        );
-        Ok(if segments.is_none() && unit.is_none() {
-            self.full_plan()
-        } else {
-            cut(instructions, segments.unwrap_or(1), *unit)
-        })
-    }
-
-    /// Every instruction, in a row for each shard.
-    fn full_plan(&self) -> Vec<Window> {
-        let parts = cut(self.study.instructions(), self.extent.shard().count() as u64, None);
-        parts.iter().map(|part| Window::exact(part.start, part.instructions)).collect()
-    }
-
-    /// How to warm so many windows or segments. `auto` says when it is slower than it might be.
-    pub(super) fn warming(&self, starts: usize) -> anyhow::Result<Warming<'a>> {
-        let (study, mut lead) = (self.study, self.extent.lead());
-        if study.is_segmented {
-            lead = lead.for_segments(study.instructions() / starts as u64, study.configs);
-        }
-        Ok(match (self.extent.warming, study.obstacle_to_indexing()) {
-            (Method::Cold, _) => Warming::Cold,
-            (Method::ColdHit, _) => Warming::ColdHit,
-            (Method::Continuous, _) => Warming::Continuous,
-            (Method::Indexed, obstacle) => {
-                obstacle.into_iter().for_each(|obstacle| {
-                    say(format_args!("warning: {obstacle}; --measure-bias tells what that costs"))
-                });
-                Warming::Indexed(self.store.get()?, lead)
-            }
-            (Method::Auto, _) if !self.extent.is_warmed() || !study.indexing_pays(starts, lead) => {
-                Warming::Continuous
-            }
-            (Method::Auto, Some(obstacle)) => {
-                say(format_args!("warming continuously, since {obstacle}"));
-                Warming::Continuous
-            }
-            (Method::Auto, None) => match study.settled_lead(self.store.get()?, lead, starts)? {
-                Some(settled) => {
-                    if settled != lead {
-                        let predictors = abbreviate(settled.predictors.unwrap_or_default() as f64);
-                        say(format_args!(
-                            "this trace needs longer warming: {predictors} instructions before each window"
-                        ));
-                    }
-                    Warming::Indexed(self.store.get()?, settled)
+            Product::Rows => {
+                let mut results = experiment.run()?;
+                bar.finish_and_clear();
+                for short in experiment.short_segments(&results) {
+                    warn_of_short_segments(&short, designs);
                 }
-                None => {
-                    say("warming continuously, since on this trace no shorter warming gives settled results");
-                    Warming::Continuous
-                }
-            },
-        })
-    }
-
-    pub(super) fn run(&self, plan: &[Window]) -> anyhow::Result<Results> {
-        Ok(self.study.run(plan, self.warming(self.study.starts(plan))?, self.extent.shard())?)
-    }
-
-    pub(super) fn run_to(&self, error: f64) -> anyhow::Result<Results> {
-        let (target, shard, study) =
-            (Target { error, confidence: self.extent.confidence }, self.extent.shard(), self.study);
-        let in_full = || {
-            say("running every instruction, which is faster than a sample with that error");
-            Ok(study.run(&self.full_plan(), Warming::Continuous, shard)?)
-        };
-        if target.is_out_of_reach(study, self.extent.sample_unit()) {
-            return in_full();
-        }
-        let (sampler, chosen) = (self.sampler(target.pilot())?, self.warming(target.pilot() as usize)?);
-        let warming = |windows: u64| match chosen {
-            Warming::Indexed(_, lead)
-                if self.extent.warming == Method::Auto && !study.indexing_pays(windows as usize, lead) =>
-            {
-                Warming::Continuous
+                // The rows of all slices together are those of the plan that they were cut by.
+                source.iter().for_each(|source| results.windows.fill(source.window));
+                let label = source.as_ref().map_or(&label, |source| &source.trace);
+                write_units(&mut *out, &rows::series(label, designs, &results))?;
             }
-            chosen => chosen,
-        };
-        let Some(results) = target.run(study, &sampler, shard, warming)? else { return in_full() };
-        if let Some(reached) =
-            (shard == Shard::WHOLE).then(|| target.reached(&results)).filter(|&reached| reached > error)
-        {
-            let (windows, percent) = (results.windows.len(), 100.0 * reached);
-            say(format_args!(
-                "warning: the pilot understated the variance, and {windows} windows reach only {percent:.2}%; ask for a smaller error"
-            ));
         }
-        Ok(results)
+        Ok(())
+    };
+    // Damage to a summary shows only when it is read, and nothing has been written by then.
+    match attempt(&store) {
+        Err(error) if matches!(error.downcast_ref(), Some(ReplayError::StaleSummaries)) => {
+            store.distrust();
+            attempt(&store)
+        }
+        result => result,
     }
 }

@@ -5,8 +5,10 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::{env, io};
 
+use simstrata_replay::experiment::{Host, Notice};
 use simstrata_replay::{ReplayError, Study, Summaries};
 
+use super::remarks;
 use crate::output::Output;
 use crate::tool::say;
 
@@ -63,7 +65,30 @@ impl<'a> Store<'a> {
         (self.distrusts, self.opened) = (true, OnceCell::new());
     }
 
-    pub(super) fn get(&self) -> anyhow::Result<&Summaries> {
+    /// Two runs may build at once. Each writes a file of its own and renames it, and both are the same.
+    fn build(&self) -> Result<Summaries, ReplayError> {
+        for place in &self.places {
+            // If the folder cannot be made, neither can the file.
+            let _ = place.parent().map(fs::create_dir_all);
+            let Ok(mut out) = Output::create(place) else { continue };
+            let reason = if place.exists() {
+                "are damaged or out of date; building them again"
+            } else {
+                "are built on first use"
+            };
+            say(format_args!("{}: the warm summaries {reason}", place.display()));
+            self.study.build_summaries(&mut out)?;
+            out.commit().map_err(|error| ReplayError::Write(io::Error::other(format!("{error:#}"))))?;
+            return self.study.open_summaries(File::open(place).map_err(ReplayError::Write)?);
+        }
+        let file = tempfile::tempfile().map_err(ReplayError::Write)?;
+        self.study.build_summaries(io::BufWriter::new(&file))?;
+        self.study.open_summaries(file)
+    }
+}
+
+impl Host for Store<'_> {
+    fn summaries(&self) -> Result<&Summaries, ReplayError> {
         if let Some(summaries) = self.opened.get() {
             return Ok(summaries);
         }
@@ -77,24 +102,7 @@ impl<'a> Store<'a> {
         Ok(self.opened.get_or_init(|| summaries))
     }
 
-    /// Two runs may build at once. Each writes a file of its own and renames it, and both are the same.
-    fn build(&self) -> anyhow::Result<Summaries> {
-        for place in &self.places {
-            // If the folder cannot be made, neither can the file.
-            let _ = place.parent().map(fs::create_dir_all);
-            let Ok(mut out) = Output::create(place) else { continue };
-            let reason = if place.exists() {
-                "are damaged or out of date; building them again"
-            } else {
-                "are built on first use"
-            };
-            say(format_args!("{}: the warm summaries {reason}", place.display()));
-            self.study.build_summaries(&mut out)?;
-            out.commit()?;
-            return Ok(self.study.open_summaries(File::open(place)?)?);
-        }
-        let file = tempfile::tempfile().map_err(ReplayError::Write)?;
-        self.study.build_summaries(io::BufWriter::new(&file))?;
-        Ok(self.study.open_summaries(file)?)
+    fn notice(&self, notice: Notice) {
+        remarks::tell(notice);
     }
 }

@@ -7,12 +7,14 @@
 //! | `sync` | locks and edges during a run |
 //! | `scheduler` | which thread is on which core |
 //! | `stream` | one thread's steps, a short span at a time |
-//! | `run` | the loop: always moves the core that is furthest behind |
+//! | `simulation` | the loop: always moves the core that is furthest behind |
 //! | `totals` | what a run measures |
+//! | `runs` | many runs of several designs, and their rows |
 
-mod run;
+mod runs;
 mod scheduler;
 mod script;
+mod simulation;
 mod stream;
 mod sync;
 #[cfg(test)]
@@ -20,5 +22,6 @@ mod tests;
 mod totals;
 mod workload;
 
+pub use runs::Runs;
 pub use totals::{Measured, Totals};
 pub use workload::{Stretch, Transactions, Workload, WorkloadError};

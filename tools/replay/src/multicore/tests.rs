@@ -10,7 +10,7 @@ use simstrata_machine::Perturbation;
 use simstrata_machine::config::Config;
 
 use super::Workload;
-use super::run::Run;
+use super::simulation::Simulation;
 
 const LOCKS: u64 = 3;
 
@@ -98,7 +98,8 @@ fn any_timing_keeps_mutual_exclusion_and_every_edge_and_ends() {
         config.set("system.cores", &cores.to_string()).unwrap();
         config.set("system.quantum", &quantum.to_string()).unwrap();
         let (whole, mut happened) = (workload.whole(), Vec::new());
-        let run = Run::new(&workload, &whole, &config, 1, Perturbation::new(300, [seed, 0, 0])).unwrap();
+        let run =
+            Simulation::new(&workload, &whole, &config, 1, Perturbation::new(300, [seed, 0, 0])).unwrap();
         let measured = run.finish(&|_| (), |_, cue, now| happened.push((cue.order as usize, now))).unwrap();
         prop_assert_eq!(measured.totals.committed, lengths.iter().sum::<u64>());
         prop_assert!(happened.is_sorted_by_key(|event| event.1), "time ran backward");

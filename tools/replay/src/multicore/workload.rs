@@ -2,13 +2,10 @@
 
 use simstrata_format::table::Window;
 use simstrata_format::trace::{Action, ThreadEvent, Trace};
-use simstrata_machine::config::Config;
-use simstrata_machine::{Perturbation, Program};
+use simstrata_machine::Program;
 use twox_hash::XxHash3_128;
 
-use super::run::Run;
 use super::script::{Op, Script};
-use super::totals::Measured;
 use crate::ReplayError;
 
 /// The distance between the address spaces of a mix. It is beyond any program's addresses, and has an odd
@@ -211,17 +208,5 @@ impl<'a> Workload<'a> {
     fn before_region(&self) -> u32 {
         let begins = self.script.cues.iter().flatten().filter(|cue| cue.op == Op::RegionBegin);
         begins.map(|cue| cue.order + 1).min().unwrap_or(0)
-    }
-
-    /// Runs `stretch` once, on this thread. `seed` drives random replacement, and `progress` is told instructions.
-    pub fn run(
-        &self,
-        stretch: &Stretch,
-        config: &Config,
-        seed: u64,
-        perturbation: Perturbation,
-        progress: &dyn Fn(u64),
-    ) -> Result<Measured, ReplayError> {
-        Run::new(self, stretch, config, seed, perturbation)?.finish(progress, |_, _, _| ())
     }
 }

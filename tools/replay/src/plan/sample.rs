@@ -5,12 +5,12 @@ use simstrata_format::table::Window;
 use simstrata_stats::Random;
 
 use super::strata::Strata;
-use crate::summaries::Summaries;
+use crate::warming::summaries::Summaries;
 
 /// How a sample is drawn.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
-pub enum Design<'a> {
+pub enum SampleDesign<'a> {
     /// At random within strata of units that behave alike.
     Stratified(&'a Summaries),
     /// At even distances from a random start, as in SMARTS. A program with a period can fall in step with it.
@@ -50,14 +50,14 @@ pub struct Sampler {
 
 impl Sampler {
     /// For samples of at least `windows` windows, from a thread that is cut into units of `unit` instructions.
-    pub fn new(design: Design, instructions: u64, unit: u64, windows: u64, seed: u64) -> Self {
+    pub fn new(design: SampleDesign, instructions: u64, unit: u64, windows: u64, seed: u64) -> Self {
         let strata = match design {
-            Design::Stratified(summaries) => {
+            SampleDesign::Stratified(summaries) => {
                 Strata::of_behaviour(&summaries.behaviour, instructions, unit, windows)
             }
-            Design::Systematic | Design::Random => Strata::single(instructions, unit),
+            SampleDesign::Systematic | SampleDesign::Random => Strata::single(instructions, unit),
         };
-        Self { instructions, unit, strata, is_systematic: matches!(design, Design::Systematic), seed }
+        Self { instructions, unit, strata, is_systematic: matches!(design, SampleDesign::Systematic), seed }
     }
 
     /// The number of units that it draws from.

@@ -3,7 +3,7 @@
 use simstrata_phases::{kmeans, nearest, squared_distance};
 use simstrata_stats::{Generator, Precedence, Random, Stratum, allocate};
 
-use crate::summaries::{Behaviour, Features, TILE};
+use crate::warming::summaries::{Behaviour, Features, TILE};
 
 /// A stratum needs a few windows to show its own variance.
 const LEAST_WINDOWS: u64 = 3;

@@ -4,36 +4,16 @@
 //! that have missed the slow units, and shards could not agree on when to stop.
 
 use simstrata_format::table::Window;
-use simstrata_stats::{Interval, Observation, Ratio, ratio_estimate};
+use simstrata_stats::{Interval, Ratio, ratio_estimate};
 
 use super::sample::Sampler;
 use crate::ReplayError;
-use crate::study::{Results, Shard, Study};
+use crate::run::{Results, Shard, Study, observations};
 use crate::warming::Warming;
 
 const LEAST_PILOT: u64 = 60;
 /// A pilot that falls short is aimed this far inside the target, for its variance is itself an estimate.
 const MARGIN: f64 = 0.85;
-
-/// The windows' `numerators` over their `denominators`, or else over their instructions.
-pub fn observations(
-    windows: &[Window],
-    numerators: &[f64],
-    denominators: Option<&[f64]>,
-) -> Vec<Observation> {
-    let observe = |(row, window): (usize, &Window)| {
-        let size = window.instructions as f64;
-        let denominator = denominators.map_or(size, |denominators| denominators[row]);
-        Observation {
-            stratum: window.stratum,
-            size,
-            weight: window.weight,
-            numerator: numerators[row],
-            denominator,
-        }
-    };
-    windows.iter().enumerate().map(observe).collect()
-}
 
 /// A half-width, relative to the estimate, at a confidence. It is aimed at each speedup over the first
 /// configuration, or at the CPI of the only one.

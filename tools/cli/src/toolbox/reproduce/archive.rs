@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use rayon::prelude::*;
 use simstrata_format::table::Series;
+use simstrata_replay::reproduce::Method;
 
 use crate::input::Input;
-use crate::method::Method;
 use crate::tool::say;
 
 struct Stored {

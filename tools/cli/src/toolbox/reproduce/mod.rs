@@ -1,10 +1,10 @@
 //! `simstrata reproduce`: runs a stored units table again, and names what differs.
 //!
-//! `archive` finds the traces, `rerun` runs them, and `difference` compares.
+//! `archive` finds the traces, `rerun` runs them, and `wording` says what differs.
 
 mod archive;
-mod difference;
 mod rerun;
+mod wording;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -14,9 +14,9 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish};
 use rayon::prelude::*;
 use simstrata_format::table::{Series, Units};
+use simstrata_replay::reproduce::{Method, check, runs_together};
 
 use crate::input::Input;
-use crate::method::{Method, runs_together};
 use crate::options::Jobs;
 use crate::output::Destination;
 use crate::report::grouped;
@@ -53,41 +53,17 @@ pub(super) struct Reproduce {
 }
 
 /// What is wrong with each series of `group`, if anything.
-///
-/// A table does not say which machines ran together, and that can change their warming. So a machine that
-/// differs in company is run alone too. The difference that is named is the first attempt's.
-fn check(group: &[&Series], rerun: &Rerun, archive: &Archive) -> Vec<Option<String>> {
+fn faults(group: &[&Series], rerun: &Rerun, archive: &Archive) -> Vec<Option<String>> {
     let found = match archive.find(group[0]) {
         Ok(found) => found,
         Err(cause) => return vec![Some(cause); group.len()],
     };
-    let mut faults: Vec<Option<String>> = vec![None; group.len()];
-    let mut open: Vec<usize> = (0..group.len()).collect();
-    let mut configs: Vec<&str> = group.iter().map(|series| series.config.as_str()).collect();
-    configs.dedup();
-    for method in Method::candidates(group[0]) {
-        let together = (configs.len() > 1).then_some(&configs[..]);
-        for company in together.into_iter().chain(configs.chunks(1)) {
-            let is_asked = |place: &usize| company.contains(&group[*place].config.as_str());
-            let is_settled = |place: &usize| !method.depends_on_company() && faults[*place].is_some();
-            if !open.iter().any(|place| is_asked(place) && !is_settled(place)) {
-                continue;
-            }
-            let ran = rerun.run(&found, group[0], &method, company);
-            open.retain(|place| {
-                let fault = match &ran {
-                    _ if !is_asked(place) => return true,
-                    Ok(fresh) => difference::describe(group[*place], fresh),
-                    // One machine that does not load must not hide the others.
-                    Err(_) if company.len() > 1 => return true,
-                    Err(error) => Some(format!("cannot be run: {error:#}")),
-                };
-                faults[*place] = fault.map(|fault| faults[*place].take().unwrap_or(fault));
-                faults[*place].is_some()
-            });
-        }
-    }
-    faults
+    let run = |method: &Method, names: &[&str]| {
+        rerun.run(&found, group[0], method, names).map_err(|error| format!("{error:#}"))
+    };
+    let describe =
+        |(series, difference): (&&Series, Option<_>)| Some(wording::describe(series, &difference?));
+    group.iter().zip(check(group, run)).map(describe).collect()
 }
 
 pub(super) fn run(args: &Reproduce) -> anyhow::Result<Verdict> {
@@ -98,7 +74,7 @@ pub(super) fn run(args: &Reproduce) -> anyhow::Result<Verdict> {
     let (groups, archive) = (runs_together(&all), Archive::open(&args.traces)?);
     let rerun = Rerun::new(args, args.jobs.count().div_ceil(groups.len()))?;
     let bar = ProgressBar::new(groups.len() as u64).with_finish(ProgressFinish::AndClear);
-    let checked = groups.par_iter().with_max_len(1).map(|group| check(group, &rerun, &archive));
+    let checked = groups.par_iter().with_max_len(1).map(|group| faults(group, &rerun, &archive));
     let faults: Vec<_> = checked.inspect(|_| bar.inc(1)).collect();
     drop(bar);
     for (series, fault) in groups.iter().flatten().zip(faults.iter().flatten()) {

@@ -6,10 +6,11 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, bail};
 use simstrata_format::table::{Series, Units, write_plan};
+use simstrata_replay::designs::{choice_of, plain_name, split_changes};
+use simstrata_replay::reproduce::Method;
 
 use super::Reproduce;
 use super::archive::Found;
-use crate::method::{Method, choice_of, plain_name, split_changes};
 
 /// Flags that choose the windows. With one of these from the user, those of the table are not forced.
 const EXTENTS: [&str; 5] = ["--sample", "--target-error", "--plan", "--segments", "--unit"];

@@ -1,0 +1,88 @@
+//! What `ooo-replay` says on standard error about a trace and a run.
+
+use anyhow::{Context, ensure};
+use simstrata_format::table::TraceLabel;
+use simstrata_format::trace::{Header, Selection, Summary};
+use simstrata_replay::designs::Design;
+use simstrata_replay::experiment::{HIT_RATE_ERROR, Notice, ShortSegments};
+
+use super::request::Request;
+use crate::report::{abbreviate, grouped};
+use crate::tool::say;
+
+/// So many differing parameters are named in a warning.
+const NAMED: usize = 4;
+
+/// What the rows are about. Says so where that is less than the whole of a program that worked.
+pub(super) fn label(request: &Request, header: &Header, summary: &Summary) -> anyhow::Result<TraceLabel> {
+    ensure!(!summary.threads.is_empty(), "{}: the trace has no instructions", request.trace);
+    Selection { thread: request.thread, range: 0..u64::MAX }.check(summary).context(request.trace.clone())?;
+    let (thread, threads) = (&summary.threads[request.thread as usize], summary.threads.len());
+    let mut label = TraceLabel {
+        name: header.name.clone(),
+        id: thread.id.clone(),
+        instructions: thread.counts.instructions,
+    };
+    if threads > 1 {
+        label.name += &format!("/thread{}", request.thread);
+        let share = 100.0 * label.instructions as f64 / summary.counts().instructions as f64;
+        let what =
+            format!("thread {} of {threads} alone, with {share:.1}% of the instructions", request.thread);
+        say(format_args!("{}: running {what}; --thread picks another, and --cores runs all", request.trace));
+    }
+    if threads == 1 && summary.events.regions > 0 {
+        say(format_args!("{}: running all of it; --cores 1 measures its region of interest", request.trace));
+    }
+    if let Some(outcome) = summary.ending.outcome.filter(|outcome| outcome.is_failure()) {
+        say(format_args!("{}: warning: the recorded program {outcome}", request.trace));
+    }
+    Ok(label)
+}
+
+/// Warns of each design whose caches or predictors are not those that a synthetic trace has the outcomes of.
+pub(super) fn warn_of_forced_outcomes(header: &Header, designs: &[Design]) {
+    let Some(synthetic) = &header.synthetic else { return };
+    for Design { name, config, .. } in designs {
+        let keys = config.differences_from(&synthetic.locality);
+        if !keys.is_empty() {
+            let mut named = keys[..keys.len().min(NAMED)].join(", ");
+            if keys.len() > NAMED {
+                named += &format!(" and {} more", keys.len() - NAMED);
+            }
+            say(format_args!(
+                "warning: `{name}` differs from the profiled machine in {named}. That cannot show, since a \
+                 synthetic trace keeps the profiled misses and mispredictions; profile the program on `{name}` too"
+            ));
+        }
+    }
+}
+
+pub(super) fn tell(notice: Notice) {
+    say(match notice {
+        Notice::EveryUnit(units) => {
+            format!("the trace has only {} units, so all of them run", grouped(units))
+        }
+        Notice::IndexedDespite(obstacle) => {
+            format!("warning: {obstacle}; --measure-bias tells what that costs")
+        }
+        Notice::ContinuousSince(reason) => format!("warming continuously, since {reason}"),
+        Notice::LongerWarming(length) => {
+            let predictors = abbreviate(length.predictors.unwrap_or_default() as f64);
+            format!("this trace needs longer warming: {predictors} instructions before each window")
+        }
+        Notice::FullRunIsFaster => {
+            "running every instruction, which is faster than a sample with that error".to_owned()
+        }
+        Notice::TargetMissed { windows, reached } => format!(
+            "warning: the pilot understated the variance, and {windows} windows reach only {:.2}%; ask for a smaller error",
+            100.0 * reached
+        ),
+    });
+}
+
+pub(super) fn warn_of_short_segments(short: &ShortSegments, designs: &[Design]) {
+    let (name, least, length) =
+        (&designs[short.config].name, abbreviate(short.least), abbreviate(short.length));
+    let rule = format!("keeps the L1D's hit rate within {HIT_RATE_ERROR:e} from {least} instructions on");
+    say(format_args!("warning: on {name} a cold segment {rule}, and these have {length}"));
+}

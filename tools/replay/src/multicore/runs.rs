@@ -1,0 +1,117 @@
+//! Many runs of several designs, each with its own perturbation, and their rows.
+
+use rayon::prelude::*;
+use simstrata_format::table::{Series, TraceLabel};
+use simstrata_machine::{Counters, Perturbation};
+
+use super::totals::Measured;
+use super::workload::{Stretch, Workload};
+use crate::ReplayError;
+use crate::designs::Design;
+use crate::rows::blank_series;
+use crate::run::Shard;
+
+/// Runs of each stretch of a workload on each design. Work goes to the current thread pool.
+#[non_exhaustive]
+pub struct Runs<'a> {
+    workload: &'a Workload<'a>,
+    stretches: &'a [Stretch],
+    designs: &'a [Design],
+    /// How often each stretch runs.
+    pub count: u64,
+    /// Each miss of an L2 takes up to so many nanoseconds longer, at random.
+    pub perturbation: u32,
+    /// The seed of that, and of random replacement.
+    pub seed: u64,
+    /// The part of the runs to do. All designs of a run and a stretch go to one shard.
+    pub shard: Shard,
+}
+
+/// One run of one stretch on one design.
+struct Task {
+    design: usize,
+    run: u64,
+    stretch: usize,
+}
+
+impl<'a> Runs<'a> {
+    /// One run of each, without perturbation.
+    pub fn new(workload: &'a Workload, stretches: &'a [Stretch], designs: &'a [Design]) -> Self {
+        Self { workload, stretches, designs, count: 1, perturbation: 0, seed: 0, shard: Shard::WHOLE }
+    }
+
+    /// The rows that each design gets from all shards together.
+    pub fn rows(&self) -> u64 {
+        self.count.saturating_mul(self.stretches.len() as u64)
+    }
+
+    fn tasks(&self) -> impl Iterator<Item = Task> {
+        let (rows, starts) = (self.shard.of(self.rows() as usize), self.stretches.len());
+        (0..self.designs.len()).flat_map(move |design| {
+            rows.clone().map(move |row| Task { design, run: (row / starts) as u64, stretch: row % starts })
+        })
+    }
+
+    /// About how many instructions they take.
+    pub fn cost(&self) -> u64 {
+        self.tasks().map(|task| self.stretches[task.stretch].cost).fold(0, u64::saturating_add)
+    }
+
+    /// Does the runs, and returns a row for each. `progress` is told instructions as they pass.
+    pub fn measure(&self, progress: &(dyn Fn(u64) + Sync)) -> Result<Vec<Series>, ReplayError> {
+        let workload = self.workload;
+        let names: Vec<&str> = workload.members.iter().map(|own| own.trace.header().name.as_str()).collect();
+        let label =
+            TraceLabel { name: names.join("+"), id: workload.id(), instructions: workload.instructions() };
+        let (blanks, tasks) = (blank_series(&label, self.designs), self.tasks().collect::<Vec<_>>());
+        tasks.par_iter().with_max_len(1).map(|task| self.row(task, &blanks[task.design], progress)).collect()
+    }
+
+    fn row(&self, task: &Task, blank: &Series, progress: &dyn Fn(u64)) -> Result<Series, ReplayError> {
+        let (stretch, config) = (&self.stretches[task.stretch], &self.designs[task.design].config);
+        let perturbation = Perturbation::new(self.perturbation, [self.seed, task.run, task.stretch as u64]);
+        let measured = self.workload.run(stretch, config, self.seed, perturbation, progress)?;
+        let (mut series, cores) = (blank.clone(), config.cores() as u64);
+        (series.run, series.windows, series.cycles) =
+            (task.run, vec![stretch.window], vec![measured.totals.cycles as f64]);
+        let setting = [
+            ("cores", cores),
+            ("threads", self.workload.threads() as u64),
+            ("runs", self.count),
+            ("perturb_ns", self.perturbation.into()),
+            ("first_transaction", stretch.first_transaction),
+        ];
+        let setting = setting.map(|(name, value)| (name.to_owned(), value as f64));
+        let values = columns(&measured, cores).into_iter().chain(setting);
+        series.counters = values.map(|(name, value)| (name, vec![value])).collect();
+        Ok(series)
+    }
+}
+
+/// The counters of all cores together. The CPI stack is the mean core's, so that it adds up to the cycles.
+fn columns(Measured { totals, ends, .. }: &Measured, cores: u64) -> Vec<(String, f64)> {
+    let (cycles, busy) = (totals.cycles as f64, totals.busy as f64);
+    // When a stretch starts and ends, each core is a little ahead, and may so seem busy for over all of it.
+    let scale = (cycles / busy.max(1.0)).min(1.0 / cores as f64);
+    let counter = |(&(name, _), value): (&(&str, &str), f64)| {
+        (name.to_owned(), if name.starts_with("stack_") { value * scale } else { value })
+    };
+    let counted = [
+        ("committed", totals.committed),
+        ("transactions", totals.transactions),
+        ("transfers", totals.traffic.transfers),
+        ("invalidations", totals.traffic.invalidations),
+        ("upgrades", totals.traffic.upgrades),
+        ("context_switches", totals.context_switches),
+        ("lock_waits", totals.lock_waits),
+    ];
+    let mut all: Vec<_> = Counters::COLUMNS.iter().zip(totals.counters.values(busy)).map(counter).collect();
+    all.push(("stack_idle".to_owned(), (cycles - busy * scale).max(0.0)));
+    all.extend(counted.map(|(name, value)| (name.to_owned(), value as f64)));
+    if ends.len() > 1 {
+        all.extend(
+            ends.iter().zip(1..).map(|(&end, number)| (format!("cycles_of_trace_{number}"), end as f64)),
+        );
+    }
+    all
+}
