@@ -51,6 +51,7 @@ impl Counters {
 
     /// The values in the order of [`COLUMNS`](Self::COLUMNS), for a window of `cycles` cycles.
     /// The parts of the CPI stack add up to `cycles`.
+    #[inline]
     pub fn values(&self, cycles: f64) -> impl Iterator<Item = f64> + use<> {
         let mut values = self.0.map(|value| value as f64);
         let stalls: f64 = values[Counter::StackBranch as usize..=Counter::StackTlb as usize].iter().sum();

@@ -94,7 +94,7 @@ impl Target {
         let in_pilot =
             |window: &Window| pilot.windows.binary_search_by_key(&window.start, |known| known.start).ok();
         let new: Vec<Window> = plan.iter().filter(|window| in_pilot(window).is_none()).copied().collect();
-        // Continuous warming joins neighbours into bursts, so this shard's windows run among all the new ones.
+        // Near windows share a detailed stretch, so this shard's windows run among all the new ones.
         let before = |end: usize| plan[..end].iter().filter(|window| in_pilot(window).is_none()).count();
         let more = study.run_part(&new, warming(size), |_| before(own.start)..before(own.end))?;
         let merge = |(old, new): (&Vec<_>, &Vec<_>)| {

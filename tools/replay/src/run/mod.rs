@@ -27,6 +27,8 @@ mod runner;
 mod shard;
 mod source;
 mod study;
+#[cfg(test)]
+mod tests;
 mod windows;
 
 pub use bias::Bias;

@@ -1,4 +1,5 @@
-//! What one machine does at each position of a thread: it fast-forwards, warms, or simulates in detail.
+//! What one machine does at each position of a thread: it fast-forwards, with or without warming, or it
+//! simulates in detail.
 //!
 //! A block is treated as the position of its first instruction says, so the outcome does not depend on how
 //! the trace is cut into chunks or batches.
@@ -15,7 +16,7 @@ pub(crate) const LONGEST_BLOCK: u64 = 256;
 pub(crate) const LOG_AHEAD: u64 = WIDEST_COMMIT + LONGEST_BLOCK;
 
 pub(crate) struct Schedule {
-    /// The machine fast-forwards to here, which changes nothing in it. From here on, its predictors learn.
+    /// The fast-forward to here changes nothing in the machine. From here on, its predictors learn.
     pub(crate) predictors_from: u64,
     /// From here on, caches and TLBs do too, which is functional warming. A checkpoint is restored here.
     pub(crate) caches_from: u64,
