@@ -9,6 +9,7 @@ mod habits;
 mod inspection;
 mod intervals;
 mod kernels;
+mod layout;
 mod limits;
 mod manual;
 mod parsers;
