@@ -1,12 +1,11 @@
 //! `tracegen synth`.
 
-mod convergence;
-
 use anyhow::{Context, anyhow, ensure};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use simstrata_format::profile::{Profile, ProfileError};
 use simstrata_format::quantity::parse_count;
+use simstrata_replay::profile::Convergence;
 use simstrata_tracegen::synth::{Model, Request, SynthError, synthesize};
 
 use crate::input::Input;
@@ -15,7 +14,6 @@ use crate::output::Destination;
 use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::tool::say;
-use convergence::Convergence;
 
 /// The paper's models draw every block afresh, so their code table grows with the trace. No model is given
 /// longer than this to converge.
@@ -77,9 +75,9 @@ pub(super) fn run(args: &Synth) -> anyhow::Result<()> {
         error => error.into(),
     });
     let profile = profile.context(args.profile.clone())?;
-    let watch = args.instructions.is_none().then(|| Convergence::new(&profile));
-    let (mut watch, bar) =
-        (watch.transpose().context(args.profile.clone())?, instruction_bar(args.instructions));
+    let watch = args.instructions.is_none().then(|| Convergence::new(&profile)).transpose();
+    let watch = watch.context("its machine cannot be built to test convergence, which --instructions avoids");
+    let (mut watch, bar) = (watch.context(args.profile.clone())?, instruction_bar(args.instructions));
     let made = synthesize(&profile, &request, out, args.storage.options(), |round, code| {
         bar.inc(round.instructions);
         !watch.as_mut().is_some_and(|watch| watch.settles_with(round, code))

@@ -11,8 +11,10 @@
 //! | `balance` | finds their phases, and puts them in an order of which every start is a balanced sample |
 //! | `tables` | counts the statistics of the paper |
 //! | `outline`, `graph` | strip blocks of all but their dependences, and join them into flow graphs |
+//! | `convergence` | says when a trace that is drawn from the profile is long enough |
 
 mod balance;
+mod convergence;
 mod features;
 mod graph;
 mod outline;
@@ -29,6 +31,7 @@ use simstrata_machine::config::Config;
 use super::feed::run_whole;
 use super::observer::{Detail, Observer, Scene};
 use crate::ReplayError;
+pub use convergence::Convergence;
 use pool::{Blocks, Pool};
 
 /// What to profile.

@@ -1,10 +1,9 @@
 //! When a synthetic trace is long enough: Nussbaum and Smith sample the throughput every 2,000 cycles, and stop
 //! once it is known to 1%.
 
-use anyhow::Context;
 use simstrata_format::profile::Profile;
 use simstrata_format::trace::{Batch, CodeTable};
-use simstrata_machine::config::Config;
+use simstrata_machine::config::{Config, ConfigError};
 use simstrata_machine::{Machine, Program};
 
 /// A sample ends with the first round that brings it to so many cycles.
@@ -15,8 +14,8 @@ const PRECISION: f64 = 0.01;
 const FEWEST_SAMPLES: usize = 3;
 const FEWEST_CYCLES: u64 = 20_000;
 
-/// Runs the trace on the profiled machine while it is drawn.
-pub(super) struct Convergence {
+/// Runs a synthetic trace on the profiled machine while it is drawn.
+pub struct Convergence {
     machine: Machine,
     program: Program,
     /// The instructions and the cycles at the start, and at the end of each sample.
@@ -24,27 +23,23 @@ pub(super) struct Convergence {
 }
 
 impl Convergence {
-    pub(super) fn new(profile: &Profile) -> anyhow::Result<Self> {
-        const UNUSABLE: &str = "its machine cannot be built to test convergence, which --instructions avoids";
+    /// Fails if the machine that `profile` names cannot be built.
+    pub fn new(profile: &Profile) -> Result<Self, ConfigError> {
         let mut config = Config::default();
         for (key, value) in &profile.timing {
-            config.set(key, value).context(UNUSABLE)?;
+            config.set(key, value)?;
         }
         // Outcomes are forced, so a plug-in that this build lacks is not missed.
         let is_choice =
             |key: &str| [".predictor", ".prefetcher", ".replacement"].iter().any(|end| key.ends_with(end));
         for (key, value) in profile.locality.iter().filter(|(key, _)| !is_choice(key)) {
-            config.set(key, value).context(UNUSABLE)?;
+            config.set(key, value)?;
         }
-        Ok(Self {
-            machine: Machine::new(&config, 0).context(UNUSABLE)?,
-            program: Program::default(),
-            marks: vec![(0, 0)],
-        })
+        Ok(Self { machine: Machine::new(&config, 0)?, program: Program::default(), marks: vec![(0, 0)] })
     }
 
     /// Runs the next round, and says whether the trace may end with it.
-    pub(super) fn settles_with(&mut self, round: &Batch, code: &CodeTable) -> bool {
+    pub fn settles_with(&mut self, round: &Batch, code: &CodeTable) -> bool {
         self.program.update(code);
         self.machine.run(&self.program, round.into());
         let (instructions, cycles) = (round.start + round.instructions, self.machine.cycles());
