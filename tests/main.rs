@@ -1,6 +1,7 @@
 //! Drives the real tools through real files and pipes.
 
 mod archives;
+mod columns;
 mod configuration;
 mod counts;
 mod estimates;

@@ -5,22 +5,12 @@ use std::io::{self, Read, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell::{text_cell, write_csv};
+use super::columns;
 use super::plan::TraceLabel;
 use super::sheet::{Line, Sheet, TableError};
 use crate::trace::Function;
 
-const COLUMNS: [&str; 10] = [
-    "trace",
-    "trace_id",
-    "trace_instructions",
-    "config",
-    "config_id",
-    "clock_mhz",
-    "function",
-    "object",
-    "instructions",
-    "cycles",
-];
+const COLUMNS: [&str; 10] = columns::names(columns::FUNCTIONS);
 /// The last of the [`COLUMNS`] are the first numbers of a function.
 const FIRST_NUMBER: usize = 8;
 

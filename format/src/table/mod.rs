@@ -3,8 +3,10 @@
 //! `sheet` reads any CSV as people save it, `cell` writes cells that stay text, and `plan`, `units` and
 //! `functions` give the columns their meaning. `slice_plan` ties a slice's window to the whole trace, and
 //! `join` makes one table of many.
+//! [`columns`] declares every column.
 
 mod cell;
+pub mod columns;
 mod functions;
 mod join;
 mod plan;

@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 use std::io::{self, Read, Write};
 
 use super::cell::{text_cell, write_csv};
+use super::columns::{self, names};
 use super::sheet::{Line, Sheet, TableError};
 
-pub(super) const PLAN_COLUMNS: [&str; 7] =
-    ["trace", "trace_id", "trace_instructions", "start", "instructions", "stratum", "weight"];
+pub(super) const PLAN_COLUMNS: [&str; 7] = names(columns::PLAN);
 
 /// Weights that were rounded on their way through a spreadsheet still add up this closely.
 const WEIGHT_TOLERANCE: f64 = 1e-6;

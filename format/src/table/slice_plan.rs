@@ -3,10 +3,11 @@
 use std::io::{self, Read, Write};
 
 use super::cell::write_csv;
+use super::columns::{self, names};
 use super::plan::{PLAN_COLUMNS, TraceLabel, Window, plan_cells, read_plan, read_window};
 use super::sheet::{Line, Sheet, TableError};
 
-const SOURCE_COLUMNS: [&str; 4] = ["source_id", "source_instructions", "source_start", "source_weight"];
+const SOURCE_COLUMNS: [&str; 4] = names(columns::SLICE_SOURCE);
 
 /// The header and the first row of any plan lie within so many bytes.
 const HEAD_BYTES: u64 = 4 << 20;

@@ -6,13 +6,14 @@ use std::io::{self, Read, Write};
 use rustc_hash::FxHashMap;
 
 use super::cell::{text_cell, write_csv};
+use super::columns;
 use super::plan::{
     PLAN_COLUMNS, TraceLabel, Window, check_coverage, plan_cells, read_window, surplus_weight,
 };
 use super::sheet::{Line, Sheet, TableError};
 
-const RUN_COLUMNS: [&str; 4] = ["config", "config_id", "run", "cycles"];
-const CLOCK_COLUMN: &str = "clock_mhz";
+const RUN_COLUMNS: [&str; 4] = columns::names(columns::RUN);
+const CLOCK_COLUMN: &str = columns::CLOCK.0;
 
 /// The rows of one run of one configuration on one trace.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,5 +1,7 @@
 //! Cycles per instruction, and their stack.
 
+use simstrata_format::table::columns;
+
 use crate::case::Case;
 use crate::estimate::Estimate;
 use crate::quantity::{Quantity, mean};
@@ -7,7 +9,7 @@ use crate::study::Study;
 
 const STACK_PREFIX: &str = "stack_";
 /// Only a replay on several cores has this part.
-const IDLE: &str = "stack_idle";
+const IDLE: &str = columns::IDLE.0;
 
 /// One part of a CPI stack, or the change in one.
 #[derive(Clone, Copy)]

@@ -9,11 +9,13 @@
 //! | `input`, `output` | files, pipes, and targets that are never half written |
 //! | `thread` | one thread of a trace, and its name in plans and vectors |
 //! | `extraction` | the flags and steps of both extractors |
+//! | `columns` | the manual's page of all columns and keys |
 //! | `progress` | the progress bar |
 //! | `report` | the flags that choose the form of a table |
 
 mod bbv_extract;
 mod cluster;
+mod columns;
 mod eio_replay;
 mod estimate;
 mod extraction;
@@ -30,6 +32,9 @@ mod toolbox;
 mod tracegen;
 
 use std::process::ExitCode;
+
+#[doc(hidden)]
+pub use columns::column_reference;
 
 /// The whole of `tracegen`.
 pub fn tracegen() -> ExitCode {

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `number`, `escape` | numbers and the user's text, as they are shown |
 //! | `table` | a [`Report`], and its forms: aligned text, Markdown, LaTeX, JSON and CSV |
-//! | `keys`, `reference` | the keys of JSON and CSV, each declared once with its meaning, and the list of them all |
+//! | `record`, `reference` | the keys of JSON and CSV, each declared once with its meaning, and the list of them all |
 //! | `warning` | warnings in words |
 //! | [`findings`] | a report for each kind of finding |
 //! | `callgrind` | costs by function, for KCachegrind |
@@ -15,9 +15,9 @@ mod callgrind;
 mod chart;
 mod escape;
 pub mod findings;
-mod keys;
 mod number;
 mod page;
+mod record;
 mod reference;
 mod table;
 mod warning;

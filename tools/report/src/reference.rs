@@ -4,8 +4,8 @@ use crate::findings::{
     anova, compare, cpi, estimate, functions, list, rate, sample_size, similar, speedup, suite, unit_size,
     variability,
 };
-use crate::keys::Keys;
 use crate::page::origin;
+use crate::record::Keys;
 
 const REPORTS: &[(&str, &[Keys])] = &[
     ("cpi", &[estimate::KEYS, cpi::STACK, estimate::RUNS, cpi::KEYS]),

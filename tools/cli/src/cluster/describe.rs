@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 use simstrata_format::table::{TraceLabel, Window};
 use simstrata_phases::Space;
 use simstrata_phases::plan::{Description, Phase, Quality, TargetFit, letter};
+use simstrata_report::keys;
 
 use crate::report::{abbreviate, grouped, write_table};
 use crate::tool::printable;
@@ -35,17 +36,59 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 
-fn quality_json(quality: &Quality) -> Value {
-    let target = |fit: &TargetFit| json!({ "config": fit.config, "ns": fit.deviation, "re": fit.error });
-    json!({
-        "k": quality.k,
-        "windows": quality.windows,
-        "sum_of_squares": quality.sum_of_squares,
-        "bic": quality.bic,
-        "ad": quality.average_distance,
-        "expected_error": quality.expected_error,
-        "cpi": quality.targets.iter().map(target).collect::<Value>(),
-    })
+keys! {
+    TARGET, fn target_keys(fit: &TargetFit) {
+        "config" = fit.config => "The name of the machine.",
+        "ns" = fit.deviation => "The share of the CPI's standard deviation that is left within the phases.",
+        "re" = fit.error => "The relative error of the CPI that the plan gives.",
+    }
+}
+
+keys! {
+    QUALITY, fn quality_keys(quality: &Quality) {
+        "k" = quality.k => "The number of phases.",
+        "windows" = quality.windows => "The windows of the plan.",
+        "sum_of_squares" = quality.sum_of_squares => "The weighted sum of the squared distances from the intervals to their centres.",
+        "bic" = quality.bic => "The Bayesian information criterion, by which a search chooses k.",
+        "ad" = quality.average_distance => "The average distance from an interval to its point.",
+        "expected_error" = quality.expected_error => "With `--pick variance`, the relative error to expect of the CPI.",
+        "cpi" = quality.targets.iter().map(target_keys).collect::<Vec<_>>() => "With `--cycles`, a list with an object for each machine.",
+    }
+}
+
+keys! {
+    FUNCTION, fn function_keys(&(name, share): &(&str, f64)) {
+        "name" = name => "The name of the function.",
+        "share" = share => "Its share of the phase's instructions.",
+    }
+}
+
+keys! {
+    PHASE, fn phase_keys((number, phase): (usize, &Phase)) {
+        "stratum" = number => "The number of the phase, which is its stratum in the plan.",
+        "letter" = letter(number) => "Its letter in the timeline.",
+        "weight" = phase.weight => "Its share of the instructions.",
+        "intervals" = phase.intervals => "The number of its intervals.",
+        "start" = phase.span.start => "The position at which it first appears.",
+        "end" = phase.span.end => "The position after its last interval.",
+        "stretches" = phase.stretches => "How often it appears.",
+        "windows" = phase.windows => "The start of each of its windows in the plan.",
+        "functions" = phase.functions.iter().map(function_keys).collect::<Vec<_>>()
+            => "A list with an object for each of its hottest functions.",
+    }
+}
+
+keys! {
+    CLUSTERING, fn clustering_keys(description: &Description, trace: &TraceLabel, space: &Space, tried: Value) {
+        "silhouette" = description.silhouette => "How well the phases stand apart, which is 1 at best.",
+        "trace" = trace.name => "The name of the trace.",
+        "intervals" = space.intervals() => "The number of intervals.",
+        "dimensions" = space.dimensions() => "The dimensions of their vectors, after any projection.",
+        "timeline" = description.timeline => "The letters of the phases, in the order of time.",
+        "phases" = description.phases.iter().enumerate().map(phase_keys).collect::<Vec<_>>()
+            => "A list with an object for each phase.",
+        "tried" = tried => "A list with the keys from `k` to `cpi` for each number of phases that was tried.",
+    }
 }
 
 pub(super) fn json<'a>(
@@ -54,28 +97,14 @@ pub(super) fn json<'a>(
     space: &Space,
     tried: impl Iterator<Item = Quality<'a>>,
 ) -> Value {
-    let phase = |(number, phase): (usize, &Phase)| {
-        json!({
-            "stratum": number,
-            "letter": letter(number),
-            "weight": phase.weight,
-            "intervals": phase.intervals,
-            "start": phase.span.start,
-            "end": phase.span.end,
-            "stretches": phase.stretches,
-            "windows": phase.windows,
-            "functions": phase.functions.iter().map(|(name, share)| json!({ "name": name, "share": share })).collect::<Value>(),
-        })
-    };
-    let mut record = quality_json(&description.quality);
-    record["silhouette"] = json!(description.silhouette);
-    record["trace"] = json!(trace.name);
-    record["intervals"] = json!(space.intervals());
-    record["dimensions"] = json!(space.dimensions());
-    record["timeline"] = json!(description.timeline);
-    record["phases"] = description.phases.iter().enumerate().map(phase).collect();
-    record["tried"] = tried.map(|quality| quality_json(&quality)).collect();
-    record
+    let mut record = quality_keys(&description.quality);
+    record.extend(clustering_keys(
+        description,
+        trace,
+        space,
+        tried.map(|quality| quality_keys(&quality)).collect(),
+    ));
+    record.into()
 }
 
 fn write_phases(out: &mut impl Write, phases: &[Phase]) -> io::Result<()> {

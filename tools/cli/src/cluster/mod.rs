@@ -8,7 +8,7 @@
 //! | `files` | writes `.simpoints`, `.weights` and labels |
 //! | `describe` | prints what each phase is |
 
-mod describe;
+pub(crate) mod describe;
 mod files;
 mod flags;
 mod inputs;

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, bail, ensure};
 use clap::{Args, ValueEnum};
 use simstrata_format::quantity::parse_count;
-use simstrata_format::table::{TraceLabel, read_plan};
+use simstrata_format::table::{TraceLabel, columns, read_plan};
 use simstrata_format::trace::{Header, Trace};
 use simstrata_tracegen::Compression;
 use simstrata_tracegen::export::{Cutter, Exported, Exporter, Form, Packing, window_path};
@@ -183,7 +183,7 @@ fn export_windows(args: &Export, plan: &Input) -> anyhow::Result<()> {
         (label.instructions as f64, Cutter::new(&trace, selection.thread, label, args.warm_up));
     let bar = instruction_bar(Some(windows.iter().map(|window| cutter.length(window)).sum()));
     let (mut list, mut total) = (csv::Writer::from_writer(Vec::new()), Exported::default());
-    list.write_record(["file", "warm_up", "start", "instructions", "stratum", "weight", "share"])?;
+    list.write_record(columns::names(columns::EXPORTED_WINDOWS))?;
     for window in &windows {
         let file = window_path(path, window.start);
         let mut exporter = args.exporter(Output::create(&file)?, trace.header())?;

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use anyhow::Context;
 use clap::Args;
-use serde_json::json;
-use simstrata_format::trace::{Header, Outcome, Summary, VERSION};
+use simstrata_format::trace::{EventCounts, Header, Outcome, Summary, ThreadSummary, VERSION};
+use simstrata_report::keys;
 
 use crate::input::Input;
 use crate::output::{Destination, Output};
@@ -39,35 +39,61 @@ fn bits_per_instruction(summary: &Summary, bytes: u64) -> f64 {
     8.0 * bytes as f64 / summary.counts().instructions.max(1) as f64
 }
 
+keys! {
+    THREAD, fn thread_keys(ThreadSummary { id, counts, .. }: &ThreadSummary) {
+        "id" = id => "The identity of the thread.",
+        "instructions" = counts.instructions => "Its instructions.",
+        "loads" = counts.loads => "Its accesses that read.",
+        "stores" = counts.stores => "Its accesses that write.",
+        "modifies" = counts.modifies => "Its accesses that do both.",
+        "branches" = counts.branches => "Its branches of any kind.",
+        "conditional_branches" = counts.conditional_branches => "Its conditional branches.",
+    }
+}
+
+keys! {
+    EVENTS, fn event_keys(events: &EventCounts) {
+        "all" = events.all => "The thread events of any kind.",
+        "locks" = events.locks => "The locks that are taken.",
+        "waits" = events.waits => "The waits for another thread.",
+        "transactions" = events.transactions => "The ends of transactions.",
+        "regions" = events.regions => "How often the region of interest begins.",
+    }
+}
+
+keys! {
+    TRACE, fn trace_keys(header: &Header, summary @ Summary { ending, .. }: &Summary, bytes: u64) {
+        "name" = header.name => "The name that results carry.",
+        "id" = summary.id => "The identity of the trace, which is a hash of its instructions.",
+        "instructions" = summary.counts().instructions => "The instructions of all threads.",
+        "loads" = summary.counts().loads => "The accesses that read.",
+        "stores" = summary.counts().stores => "The accesses that write.",
+        "modifies" = summary.counts().modifies => "The accesses that do both, which count as loads and stores too.",
+        "branches" = summary.counts().branches => "The branches of any kind.",
+        "conditional_branches" = summary.counts().conditional_branches => "The conditional branches.",
+        "threads" = summary.threads.len() => "The number of threads.",
+        "per_thread" = summary.threads.iter().map(thread_keys).collect::<Vec<_>>() => "A list with an object for each thread.",
+        "events" = event_keys(&summary.events) => "An object that counts the thread events.",
+        "command" = header.command => "The recorded command, as a list of words.",
+        "exit_status" = if let Some(Outcome::Exit(status)) = ending.outcome { Some(status) } else { None }
+            => "The program's exit status, if it exited.",
+        "signal" = if let Some(Outcome::Signal(signal)) = ending.outcome { Some(signal) } else { None }
+            => "The signal that ended the program, if one did.",
+        "stopped_at_limit" = ending.outcome == Some(Outcome::Limit) => "Whether the recording ended at its `--limit`.",
+        "salvaged" = ending.salvaged => "Whether the trace was rescued from a damaged one.",
+        "unrecorded_children" = ending.unrecorded_children => "The child processes that were left out.",
+        "skipped" = header.skipped => "The instructions that ran before the first one in the trace.",
+        "isa" = header.isa => "The instruction set, or the form that the trace was imported from.",
+        "synthetic" = header.synthetic => "For a synthetic trace, what it was drawn from.",
+        "tool" = header.tool => "The release that made the trace.",
+        "format_version" = VERSION => "The version of the file format.",
+        "bytes" = bytes => "The size of the file.",
+        "bits_per_instruction" = bits_per_instruction(summary, bytes) => "That size in bits, over the instructions.",
+    }
+}
+
 fn write_json(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) -> anyhow::Result<()> {
-    let (counts, outcome) = (summary.counts(), summary.ending.outcome);
-    let object = json!({
-        "name": header.name,
-        "id": summary.id,
-        "instructions": counts.instructions,
-        "loads": counts.loads,
-        "stores": counts.stores,
-        "modifies": counts.modifies,
-        "branches": counts.branches,
-        "conditional_branches": counts.conditional_branches,
-        "threads": summary.threads.len(),
-        "per_thread": summary.threads,
-        "events": summary.events,
-        "command": header.command,
-        "exit_status": if let Some(Outcome::Exit(status)) = outcome { Some(status) } else { None },
-        "signal": if let Some(Outcome::Signal(signal)) = outcome { Some(signal) } else { None },
-        "stopped_at_limit": outcome == Some(Outcome::Limit),
-        "salvaged": summary.ending.salvaged,
-        "unrecorded_children": summary.ending.unrecorded_children,
-        "skipped": header.skipped,
-        "isa": header.isa,
-        "synthetic": header.synthetic,
-        "tool": header.tool,
-        "format_version": VERSION,
-        "bytes": bytes,
-        "bits_per_instruction": bits_per_instruction(summary, bytes),
-    });
-    serde_json::to_writer_pretty(&mut *out, &object)?;
+    serde_json::to_writer_pretty(&mut *out, &trace_keys(header, summary, bytes))?;
     Ok(writeln!(out)?)
 }
 

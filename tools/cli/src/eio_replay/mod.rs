@@ -2,7 +2,7 @@
 
 mod dump;
 mod export;
-mod info;
+pub(crate) mod info;
 mod recompress;
 mod salvage;
 mod slice;

@@ -5,7 +5,7 @@ use std::mem::take;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use simstrata_format::table::{text_cell, write_csv};
+use simstrata_format::table::{columns, text_cell, write_csv};
 use simstrata_format::trace::{Batch, BlockId, CodeTable, FunctionId, TraceError};
 use simstrata_format::vectors::{Names, VectorWriter, encode_row};
 
@@ -58,7 +58,7 @@ impl BlockDimensions {
                 text_cell(&function.object).into_owned(),
             ]
         });
-        write_csv(out, ["dimension", "address", "instructions", "function", "object"], rows)
+        write_csv(out, columns::names(columns::BLOCK_MAP), rows)
     }
 
     fn names(&self, code: &CodeTable) -> Names {

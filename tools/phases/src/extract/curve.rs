@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::iter::successors;
 
-use simstrata_format::table::write_csv;
+use simstrata_format::table::{columns, write_csv};
 
 /// The misses of fully associative LRU caches.
 #[derive(Clone, Debug)]
@@ -43,5 +43,5 @@ pub fn write_miss_curves(out: impl Write, lines: &[u64], curves: &[MissCurve], s
             counts.into_iter().chain([(misses as f64 / accesses.max(1) as f64).to_string()])
         })
     });
-    write_csv(out, ["line", "lines", "bytes", "accesses", "misses", "miss_ratio"], rows)
+    write_csv(out, columns::names(columns::MISS_CURVE), rows)
 }

@@ -1,6 +1,7 @@
 //! Many runs of several designs, each with its own perturbation, and their rows.
 
 use rayon::prelude::*;
+use simstrata_format::table::columns::{CORE_COUNTERS, CORE_SETTINGS, Column, IDLE, TRACE_END};
 use simstrata_format::table::{Series, TraceLabel};
 use simstrata_machine::{Counters, Perturbation};
 
@@ -74,18 +75,17 @@ impl<'a> Runs<'a> {
         let (mut series, cores) = (blank.clone(), config.cores() as u64);
         (series.run, series.windows, series.cycles) =
             (task.run, vec![stretch.window], vec![measured.totals.cycles as f64]);
-        let setting = [
-            ("cores", cores),
-            ("threads", self.workload.threads() as u64),
-            ("runs", self.count),
-            ("perturb_ns", self.perturbation.into()),
-            ("first_transaction", stretch.first_transaction),
-        ];
-        let setting = setting.map(|(name, value)| (name.to_owned(), value as f64));
+        let (threads, perturbation) = (self.workload.threads() as u64, self.perturbation.into());
+        let setting =
+            named(CORE_SETTINGS, [cores, threads, self.count, perturbation, stretch.first_transaction]);
         let values = columns(&measured, cores).into_iter().chain(setting);
         series.counters = values.map(|(name, value)| (name, vec![value])).collect();
         Ok(series)
     }
+}
+
+fn named<const N: usize>(columns: [Column; N], values: [u64; N]) -> impl Iterator<Item = (String, f64)> {
+    columns.into_iter().zip(values).map(|((name, _), value)| (name.to_owned(), value as f64))
 }
 
 /// The counters of all cores together. The CPI stack is the mean core's, so that it adds up to the cycles.
@@ -97,20 +97,22 @@ fn columns(Measured { totals, ends, .. }: &Measured, cores: u64) -> Vec<(String,
         (name.to_owned(), if name.starts_with("stack_") { value * scale } else { value })
     };
     let counted = [
-        ("committed", totals.committed),
-        ("transactions", totals.transactions),
-        ("transfers", totals.traffic.transfers),
-        ("invalidations", totals.traffic.invalidations),
-        ("upgrades", totals.traffic.upgrades),
-        ("context_switches", totals.context_switches),
-        ("lock_waits", totals.lock_waits),
+        totals.committed,
+        totals.transactions,
+        totals.traffic.transfers,
+        totals.traffic.invalidations,
+        totals.traffic.upgrades,
+        totals.context_switches,
+        totals.lock_waits,
     ];
     let mut all: Vec<_> = Counters::COLUMNS.iter().zip(totals.counters.values(busy)).map(counter).collect();
-    all.push(("stack_idle".to_owned(), (cycles - busy * scale).max(0.0)));
-    all.extend(counted.map(|(name, value)| (name.to_owned(), value as f64)));
+    all.push((IDLE.0.to_owned(), (cycles - busy * scale).max(0.0)));
+    all.extend(named(CORE_COUNTERS, counted));
     if ends.len() > 1 {
         all.extend(
-            ends.iter().zip(1..).map(|(&end, number)| (format!("cycles_of_trace_{number}"), end as f64)),
+            ends.iter()
+                .zip(1u32..)
+                .map(|(&end, number)| (TRACE_END.0.replace("<n>", &number.to_string()), end as f64)),
         );
     }
     all

@@ -2,7 +2,7 @@
 
 use simstrata_analysis::anova::{Factor, GroupTest};
 
-use crate::keys::keys;
+use crate::keys;
 use crate::number::probability;
 use crate::table::Report;
 

@@ -2,7 +2,7 @@
 
 use simstrata_analysis::compare::{Difference, Differences};
 
-use crate::keys::keys;
+use crate::keys;
 use crate::number::{cell, faster_by, grouped, probability};
 use crate::table::Report;
 

@@ -3,8 +3,9 @@
 use simstrata_analysis::cpi::Cpi;
 
 use super::estimate;
-use crate::keys::{Keys, family, joined, keys};
+use crate::keys;
 use crate::number::cell;
+use crate::record::{Keys, family, joined};
 use crate::table::Report;
 
 pub(crate) const STACK: Keys =

@@ -2,8 +2,9 @@
 
 use simstrata_analysis::{Estimate, Standing};
 
-use crate::keys::{Record, keys};
+use crate::keys;
 use crate::number::{percent, range};
+use crate::record::Record;
 use crate::warning::caveat;
 
 keys! {

@@ -3,8 +3,9 @@
 use serde_json::Value;
 use simstrata_analysis::functions::{CYCLES, INSTRUCTIONS, Profile, Row};
 
-use crate::keys::{Keys, family, joined, keys};
+use crate::keys;
 use crate::number::{cell, grouped};
+use crate::record::{Keys, family, joined};
 use crate::table::Report;
 
 const SHOWN: [&str; 3] = ["l1d_misses", "l2_misses", "mispredicts"];

@@ -3,8 +3,9 @@
 use simstrata_analysis::Case;
 use simstrata_analysis::list::Totals;
 
-use crate::keys::{Keys, family, keys};
+use crate::keys;
 use crate::number::{cell, grouped, significant};
+use crate::record::{Keys, family};
 use crate::table::Report;
 
 keys! {

@@ -4,7 +4,7 @@ use simstrata_analysis::Estimate;
 use simstrata_analysis::rate::Rate;
 
 use super::estimate;
-use crate::keys::keys;
+use crate::keys;
 use crate::table::Report;
 
 keys! {

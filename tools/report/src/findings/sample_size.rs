@@ -3,7 +3,7 @@
 use simstrata_analysis::sample_size::SampleSize;
 
 use super::suite::metric_key;
-use crate::keys::keys;
+use crate::keys;
 use crate::number::grouped;
 use crate::table::Report;
 

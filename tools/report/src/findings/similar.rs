@@ -3,7 +3,7 @@
 use simstrata_analysis::similar::{Distribution, Similarity};
 
 use super::suite::metric_key;
-use crate::keys::keys;
+use crate::keys;
 use crate::number::{cell, percent, probability};
 use crate::table::Report;
 

@@ -4,8 +4,9 @@ use serde_json::Value;
 use simstrata_analysis::speedup::{Comparison, Contest, Speedups};
 
 use super::{estimate, verdict};
-use crate::keys::{Keys, family, joined, keys};
+use crate::keys;
 use crate::number::cell;
+use crate::record::{Keys, family, joined};
 use crate::table::Report;
 
 keys! {

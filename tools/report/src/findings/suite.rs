@@ -3,7 +3,7 @@
 use simstrata_analysis::suite::{Average, Metric, Program, Scores, Summary};
 use simstrata_stats::Mean;
 
-use crate::keys::keys;
+use crate::keys;
 use crate::number::{cell, faster_by, percent, range};
 use crate::table::Report;
 

@@ -3,7 +3,7 @@
 use simstrata_analysis::Case;
 use simstrata_analysis::unit_size::{Autocorrelation, Choice, Lag, UnitSizes};
 
-use crate::keys::keys;
+use crate::keys;
 use crate::number::abbreviate;
 use crate::table::Report;
 

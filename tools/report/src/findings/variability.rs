@@ -2,7 +2,7 @@
 
 use simstrata_analysis::variability::Variability;
 
-use crate::keys::keys;
+use crate::keys;
 use crate::number::{cell, grouped, percent, significant};
 use crate::table::Report;
 

@@ -4,7 +4,7 @@ use simstrata_analysis::Case;
 use simstrata_analysis::overview::Overview;
 
 use super::part::{Body, Part, Section};
-use crate::keys::keys;
+use crate::keys;
 use crate::number::{cell, grouped};
 use crate::table::Report;
 

@@ -9,17 +9,26 @@ pub(crate) type Record = Map<String, Value>;
 /// stand for each of their kind.
 pub(crate) type Keys = &'static [(&'static str, &'static str)];
 
-/// Declares a function that makes a [`Record`], and the [`Keys`] that describe it.
+/// Declares a function that makes some keys of a JSON object, and a constant with the name and the meaning of each.
+///
+/// ```
+/// simstrata_report::keys! {
+///     SQUARE, fn square(side: u32) {
+///         "area" = side * side => "The area of the square.",
+///     }
+/// }
+/// assert_eq!((SQUARE[0].0, &square(3)["area"]), ("area", &9.into()));
+/// ```
+#[macro_export]
 macro_rules! keys {
     ($keys:ident, fn $function:ident($($arguments:tt)*) { $($key:literal = $value:expr => $meaning:literal,)* }) => {
-        pub(crate) const $keys: $crate::keys::Keys = &[$(($key, $meaning)),*];
+        pub(crate) const $keys: &[(&str, &str)] = &[$(($key, $meaning)),*];
 
-        fn $function($($arguments)*) -> $crate::keys::Record {
+        fn $function($($arguments)*) -> serde_json::Map<String, serde_json::Value> {
             [$(($key.to_owned(), serde_json::json!($value))),*].into_iter().collect()
         }
     };
 }
-pub(crate) use keys;
 
 /// A key for each of some names, which take the place of the `<...>` in the one key of `family`.
 pub(crate) fn family<'a, T: Into<Value>>(
