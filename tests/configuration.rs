@@ -97,3 +97,30 @@ fn every_parameter_runs_at_both_ends_of_its_range_or_is_refused() {
     }
     assert!(ran > 180);
 }
+
+#[test]
+fn the_fields_names_reach_the_same_machine_as_the_listed_ones() {
+    let bench = Workbench::with_trace();
+    let listed = "8-way+core.window=40+core.load_store_queue=9+l1d.miss_registers=3+l2.miss_registers=2+return_stack.entries=1";
+    bench.write(
+        "field.toml",
+        "[core]\nrob = 40\nlsq = 9\n[l1d]\nmshrs = 3\n[l2]\nmshrs = 2\n[ras]\nentries = 1\n",
+    );
+    let dump = |flags: &str| bench.out(&format!("ooo-replay {flags} --dump-config | tail -n +2"));
+    for flags in
+        ["-c field.toml", "-c 8-way+core.rob=40+core.lsq=9+l1d.mshrs=3 --set l2.mshrs=2 --set ras.entries=1"]
+    {
+        assert_eq!(id(&bench, flags), id(&bench, &format!("-c {listed}")));
+        assert_eq!(dump(flags), dump(&format!("-c {listed}")));
+    }
+    let swept = bench.rows("ooo-replay t.strz --set core.rob=32,64");
+    assert_eq!([&swept[0]["core.rob"], &swept[1]["core.rob"]], ["32", "64"]);
+    bench.says("ooo-replay t.strz --set core.rob=32,64 --set core.window=8", 2, &["changes core.rob again"]);
+    bench.says("ooo-replay t.strz --set core.rob_size=8", 2, &["did you mean `core.rob`?"]);
+    bench.write("twice.toml", "[core]\nwindow = 8\nrob = 16\n");
+    bench.says("ooo-replay t.strz -c twice.toml", 2, &["line 3", "`core.rob`", "`core.window`"]);
+    let listing = bench.out("ooo-replay --list-parameters");
+    for word in ["ROB", "LSQ", "MSHR", "core.rob", "l2.mshrs"] {
+        assert!(listing.contains(word), "{word}");
+    }
+}

@@ -3,6 +3,7 @@
 use simstrata_format::quantity::parse_size;
 use simstrata_format::table::{FunctionCosts, Series, TraceLabel};
 use simstrata_machine::Counters;
+use simstrata_machine::config::Config;
 
 use crate::designs::Design;
 use crate::run::attribution::Attributed;
@@ -22,7 +23,7 @@ pub(crate) fn blank_series(label: &TraceLabel, designs: &[Design]) -> Vec<Series
             (Series::new(label.clone(), &design.name, &design.config.id()), design.config.list());
         let parameter = |&key: &&str| {
             // The shorthand for all widths has no value of its own.
-            let listed = if key == "core.width" { "core.dispatch_width" } else { key };
+            let listed = if key == "core.width" { "core.dispatch_width" } else { Config::listed_name(key) };
             let value = &listings.iter().find(|listing| listing.key == listed)?.value;
             Some((
                 key.to_owned(),

@@ -25,12 +25,13 @@ fn write_parameters(out: &mut impl Write, designs: &[Design]) -> io::Result<()> 
         ["parameter".to_owned()].into_iter().chain(names).chain(["meaning [values]".to_owned()]).collect(),
     ];
     for (place, listing) in lists[0].iter().enumerate() {
+        let alias = listing.alias().map(|alias| format!("; also {alias}")).unwrap_or_default();
         let values = lists.iter().map(|list| list[place].value.clone());
         rows.push(
             [listing.key.clone()]
                 .into_iter()
                 .chain(values)
-                .chain([format!("{} [{}]", listing.meaning, listing.allowed)])
+                .chain([format!("{}{alias} [{}]", listing.meaning, listing.allowed)])
                 .collect(),
         );
     }

@@ -1,5 +1,7 @@
 //! The combinations of settings that have lists of values.
 
+use simstrata_machine::config::Config;
+
 use super::DesignError;
 
 /// Every machine of a sweep is in memory at once.
@@ -16,7 +18,10 @@ pub(super) fn grid(settings: &[String], bases: usize) -> Result<Vec<Vec<String>>
         };
         let values: Vec<&str> = list.split(',').map(str::trim).collect();
         let refuse = |cause: String| Err(DesignError::Setting(setting.clone(), cause));
-        let has_same_key = |other: &String| other.split('=').next().map(str::trim) == Some(key.trim());
+        let has_same_key = |other: &String| {
+            other.split('=').next().map(str::trim).map(Config::listed_name)
+                == Some(Config::listed_name(key.trim()))
+        };
         if values.contains(&"") {
             return refuse("the list has an empty value".into());
         }
