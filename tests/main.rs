@@ -13,6 +13,7 @@ mod kernels;
 mod layout;
 mod limits;
 mod manual;
+mod parameters;
 mod parsers;
 mod phases;
 mod recording;
