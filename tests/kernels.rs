@@ -38,6 +38,18 @@ impl Kernel {
             assert_near(number(&self.rows(changes)[1], "cycles"), expected as f64, 0.02);
         }
     }
+
+    /// Checks every part of a round's CPI stack, to a fiftieth of a cycle. A part that is not listed is 0.
+    #[track_caller]
+    fn stacks(&self, changes: &str, expected: &[(&str, f64)]) {
+        let [short, long] = self.rows(changes);
+        for part in ["base", "branch", "fetch", "l2", "l3", "memory", "tlb"] {
+            let column = format!("stack_{part}");
+            let found = (number(&long, &column) - number(&short, &column)) / ROUNDS;
+            let cycles = expected.iter().find(|(name, _)| *name == part).map_or(0.0, |(_, cycles)| *cycles);
+            assert!((found - cycles).abs() <= 0.02, "{changes}: {column} is {found}, not {cycles}");
+        }
+    }
 }
 
 fn repeated(times: usize, line: &str) -> String {
@@ -152,15 +164,15 @@ fn a_page_walk_costs_its_penalty() {
 }
 
 #[test]
-fn independent_misses_overlap_up_to_the_window_the_miss_registers_and_the_bus() {
+fn independent_misses_overlap_up_to_the_rob_the_mshrs_and_the_bus() {
     // Four micro-ops and one miss of 1 + 16 + 100 cycles a round.
     let kernel = Kernel::new("", "mov rax, [rbx]; add rbx, 64");
-    let free = "+l1d.miss_registers=256+l2.miss_registers=256+memory.cycles_per_line=0";
-    // A load is in the window for one cycle more than its latency.
-    kernel.costs(&format!("{free}+core.window=32"), 118.0 / 8.0, 0.01);
-    kernel.costs(&format!("{free}+core.load_store_queue=4"), 118.0 / 4.0, 0.01);
-    kernel.costs(&format!("{free}+l1d.miss_registers=6"), 117.0 / 6.0, 0.01);
-    kernel.costs(&format!("{free}+l2.miss_registers=5"), 100.0 / 5.0, 0.01);
+    let free = "+l1d.mshrs=256+l2.mshrs=256+memory.cycles_per_line=0";
+    // A load is in the ROB for one cycle more than its latency.
+    kernel.costs(&format!("{free}+core.rob=32"), 118.0 / 8.0, 0.01);
+    kernel.costs(&format!("{free}+core.lsq=4"), 118.0 / 4.0, 0.01);
+    kernel.costs(&format!("{free}+l1d.mshrs=6"), 117.0 / 6.0, 0.01);
+    kernel.costs(&format!("{free}+l2.mshrs=5"), 100.0 / 5.0, 0.01);
     kernel.costs(&format!("{free}+memory.cycles_per_line=25"), 25.0, 0.01);
 }
 
@@ -250,4 +262,54 @@ fn the_blocking_core_takes_a_cycle_an_instruction_and_waits_for_each_miss() {
     let kernel = Kernel::new("", "mov rax, [rbx]; imul rcx, rcx; add rbx, 64");
     kernel.costs("+core.kind=blocking+l1d.perfect=true", 5.0, 0.0);
     kernel.costs("+core.kind=blocking", 5.0 + 116.0, 0.0);
+}
+
+const BLOCKING: &str = "+core.kind=blocking";
+
+#[test]
+fn the_cpi_stack_charges_a_load_to_the_level_that_serves_it() {
+    for (lines, part, stall) in
+        [(512, "l2", 11.0), (2048, "l3", 11.0 + 29.0), (16384, "memory", 11.0 + 29.0 + 170.0)]
+    {
+        // The base is a hit's three cycles on one core, and the three instructions on the other.
+        let kernel = Kernel::new(&ring(lines), "mov rax, [rax]");
+        kernel.stacks(LEVELS, &[("base", 3.0), (part, stall)]);
+        kernel.stacks(&format!("{LEVELS}{BLOCKING}"), &[("base", 3.0), (part, stall)]);
+    }
+}
+
+#[test]
+fn the_cpi_stack_keeps_a_page_walk_apart_from_the_miss_behind_it() {
+    let (kernel, machine) =
+        (Kernel::new("", "add rbx, [rbx]; add rbx, 4096"), "+dtlb.perfect=false+dtlb.miss_penalty=50");
+    kernel.stacks(machine, &[("base", 3.0), ("tlb", 50.0), ("memory", 16.0 + 100.0)]);
+    kernel.stacks(&format!("{machine}{BLOCKING}"), &[("base", 4.0), ("tlb", 50.0), ("memory", 16.0 + 100.0)]);
+}
+
+#[test]
+fn the_cpi_stack_tells_the_stalls_of_fetch_apart() {
+    // A round has ten instructions and nine taken branches, on nine pages.
+    let kernel = Kernel::new("", &repeated(8, "jmp 1f; .skip 4096; .balign 64; 1:"));
+    for (machine, part, stall) in [
+        ("+btb.entries=4+btb.miss_penalty=5", "branch", 5.0),
+        ("+l1i.perfect=false+l1i.size=256+l1i.ways=4", "fetch", 16.0),
+        ("+itlb.perfect=false+itlb.entries=4+itlb.miss_penalty=30", "tlb", 30.0),
+    ] {
+        // The loop's own `jnz` waits a cycle for its `dec`, which hides one cycle of the next stall.
+        kernel.stacks(
+            &format!("{machine}+core.taken_per_cycle=1"),
+            &[("base", 10.0), (part, 9.0 * stall - 1.0)],
+        );
+        kernel.stacks(&format!("{machine}{BLOCKING}"), &[("base", 10.0), (part, 9.0 * stall)]);
+    }
+}
+
+#[test]
+fn the_cpi_stack_charges_a_misprediction_its_penalty() {
+    // The jump's target alternates, so the last one is always wrong. Half of the rounds run the `nop`.
+    let kernel = Kernel::new("lea r8, [even]; lea r9, [odd]", "xchg r8, r9; jmp r8\neven: nop\nodd:");
+    let machine = "+indirect.entries=0+branch.penalty=40";
+    // Out of order, the penalty includes the jump's own cycle, and the `xchg` before it takes another.
+    kernel.stacks(machine, &[("base", 2.0), ("branch", 39.0)]);
+    kernel.stacks(&format!("{machine}{BLOCKING}"), &[("base", 4.5), ("branch", 40.0)]);
 }
