@@ -92,7 +92,7 @@ pub struct Access {
     pub fills: Vec<usize>,
 }
 
-/// What takes one place in the window.
+/// What takes one entry of the ROB.
 #[derive(Clone, Default)]
 pub struct Op {
     pub class: Option<Class>,

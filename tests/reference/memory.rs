@@ -1,4 +1,4 @@
-//! Moves misses through the miss registers and the bus, cycle by cycle and first come, first served.
+//! Moves misses through the MSHRs and the bus, cycle by cycle and first come, first served.
 
 use super::Parameters;
 use super::front::Fill;
@@ -35,7 +35,7 @@ impl<'a> Memory<'a> {
             fills,
             stages: vec![Stage::NotAsked; fills.len()],
             active: Vec::new(),
-            free_registers: [parameters.get("l1d.miss_registers"), parameters.get("l2.miss_registers")],
+            free_registers: [parameters.get("l1d.mshrs"), parameters.get("l2.mshrs")],
             latencies,
             cycles_per_line: parameters.get("memory.cycles_per_line"),
             bus_free: 0,

@@ -77,8 +77,8 @@ fn timing(parameters: &Parameters, class: Class) -> Option<(usize, u64, u64)> {
     Some((unit, parameters.get(&format!("latency.{name}")), parameters.get(&format!("interval.{name}"))))
 }
 
-const LIMITS: &str = "core.fetch_width core.dispatch_width core.issue_width core.commit_width core.fetch_queue core.window \
-    core.load_store_queue core.memory_ports core.taken_per_cycle branch.penalty btb.miss_penalty itlb.miss_penalty \
+const LIMITS: &str = "core.fetch_width core.dispatch_width core.issue_width core.commit_width core.fetch_queue core.rob \
+    core.lsq core.memory_ports core.taken_per_cycle branch.penalty btb.miss_penalty itlb.miss_penalty \
     dtlb.miss_penalty l1d.latency";
 
 impl Core<'_> {
@@ -219,9 +219,8 @@ impl Core<'_> {
         for _ in 0..self.limits["core.dispatch_width"] {
             let (number, in_flight) = (self.dispatched, (self.dispatched - self.committed) as u64);
             let Some(op) = self.ops[..self.fetched].get(number) else { return };
-            let queue_is_full =
-                op.access.is_some() && self.queue.len() as u64 == self.limits["core.load_store_queue"];
-            if in_flight == self.limits["core.window"] || queue_is_full || (op.drains && in_flight > 0) {
+            let queue_is_full = op.access.is_some() && self.queue.len() as u64 == self.limits["core.lsq"];
+            if in_flight == self.limits["core.rob"] || queue_is_full || (op.drains && in_flight > 0) {
                 return;
             }
             let producers = |registers: &[u8]| {
