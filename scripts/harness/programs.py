@@ -72,6 +72,7 @@ COMMANDS: dict[str, Callable[[int], list[str]]] = {
     "float": lambda scale: kernel("float", 7 * scale),
     "chase": lambda scale: kernel("chase", 22 * scale),
 }
+KERNELS = ["float", "chase"]
 
 
 @dataclass(frozen=True)
