@@ -1,10 +1,11 @@
-//! The manual's commands, their outputs, and its links.
+//! The manual's commands, their outputs, and the files and headings that it points to.
 //!
 //! | A block that is marked | Is |
 //! |---|---|
 //! | `sh` | run, after the page's earlier blocks and in the same folder, and must succeed |
 //! | `text`, right after an `sh` block | all that the block prints, on standard output and standard error |
 //! | `text varies`, in that place | the same for a fresh recording, which differs from host to host. Only its [`wording`] is compared |
+//! | `diff` | a change to the files that its `@@ PATH @@` lines name, which must still have the lines that it builds on |
 //! | `bash` | not run, because it needs more than a test has |
 //!
 //! Each page starts in a new folder with two stored traces, whose results are the same on every host. With
@@ -241,4 +242,58 @@ fn a_link_to_a_missing_file_or_heading_is_found() {
     bench.write("b.md", "## Other tools' `trace_id`\n```bash\n# comment\n```\n");
     bench.write("a.md", "# A\n[1](#a) [2](b.md#other-tools-trace_id) [3](#b) [4](b.md#comment) [5](c.md)\n");
     assert_eq!(broken_links(&bench.path("a.md")), ["#b", "b.md#comment", "c.md"]);
+}
+
+#[test]
+fn the_readme_leads_to_every_page() {
+    let readme = fs::read_to_string(Path::new(ROOT).join("README.md")).unwrap();
+    for page in pages().iter().filter(|page| !page.ends_with("README.md")) {
+        let link = format!("](docs/{})", page.file_name().unwrap().display());
+        assert!(readme.contains(&link), "the README's table lacks {}", page.display());
+    }
+}
+
+/// The paths in backticks that start in a folder of the repository, and lead nowhere.
+fn missing_paths(page: &str) -> Vec<String> {
+    const FOLDERS: [&str; 9] =
+        ["docs", "examples", "format", "fuzz", "include", "scripts", "tests", "tools", "tracegen"];
+    let is_ours = |path: &&str| path.split_once('/').is_some_and(|(folder, _)| FOLDERS.contains(&folder));
+    let text = prose(page).replace("```", "");
+    let first_words = text.split('`').skip(1).step_by(2).filter_map(|code| code.split_whitespace().next());
+    first_words
+        .filter(is_ours)
+        .filter(|path| !Path::new(ROOT).join(path).exists())
+        .map(String::from)
+        .collect()
+}
+
+/// The lines that a page's `diff` blocks build on, and that their files do not have.
+fn missing_context(page: &str) -> Vec<&str> {
+    let (mut file, mut missing) = (String::new(), Vec::new());
+    let diffs = blocks(page).into_iter().filter(|block| block.mark == "diff");
+    for line in diffs.flat_map(|block| page[block.content].lines()) {
+        if let Some(path) = line.strip_prefix("@@") {
+            file =
+                fs::read_to_string(Path::new(ROOT).join(path.trim_matches(['@', ' ']))).unwrap_or_default();
+        } else if line.strip_prefix([' ', '-']).is_some_and(|old| !file.contains(old.trim())) {
+            missing.push(line);
+        }
+    }
+    missing
+}
+
+#[test]
+fn every_path_and_every_line_of_code_that_a_page_builds_on_is_there() {
+    for path in pages() {
+        let page = fs::read_to_string(&path).unwrap();
+        assert_eq!(missing_paths(&page), [""; 0], "in {}", path.display());
+        assert_eq!(missing_context(&page), [""; 0], "in {}", path.display());
+    }
+}
+
+#[test]
+fn a_path_or_a_line_of_code_that_is_gone_is_found() {
+    assert_eq!(missing_paths("`tests/main.rs`, `tests/gone.rs --flag` and `gcc/166`"), ["tests/gone.rs"]);
+    let diff = "```diff\n@@ tests/main.rs @@\n mod manual;\n+mod new;\n-mod gone;\n@@ gone.rs @@\n mod manual;\n```\n";
+    assert_eq!(missing_context(diff), ["-mod gone;", " mod manual;"]);
 }
