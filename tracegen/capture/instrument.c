@@ -210,9 +210,28 @@ static void describe(Addr address) {
     next_exit += current.exits;
 }
 
+/* Ends a translation within a run of gathers, of xsave or of their kin, since the whole of such a run would not fit
+ * in Valgrind's working memory. An ordinary instruction has too few statements to end one. */
+STAND_IN(disInstr_AMD64, Decoded, IRSB *block, const UChar *code, Long offset, Addr address, VexArch architecture,
+         const VexArchInfo *processor, const VexAbiInfo *abi, VexEndness order, Bool explains) {
+    enum { LONG_INSTRUCTION = 24, LONG_BLOCK = 800 };
+    Int statements_before = block->stmts_used;
+    Decoded decoded = REAL(disInstr_AMD64)(block, code, offset, address, architecture, processor, abi, order, explains);
+    if (decoded.next == DECODE_ON && block->stmts_used - statements_before > LONG_INSTRUCTION &&
+        block->stmts_used > LONG_BLOCK) {
+        decoded.next = DECODE_NO_MORE;
+        decoded.jump = Ijk_Boring;
+    }
+    return decoded;
+}
+
 IRSB *instrument(VgCallbackClosure *closure, IRSB *in, const VexGuestLayout *layout,
                  const VexGuestExtents *extents, const VexArchInfo *host, IRType guest_word,
                  IRType host_word) {
+    if (in->jumpkind == Ijk_NoDecode)
+        addStmtToIRSB(in, IRStmt_Dirty(unsafeIRDirty_0_N(0, "on_unknown_instruction",
+                                                         VG_(fnptr_to_fnentry)(on_unknown_instruction),
+                                                         mkIRExprVec_1(in->next))));
     if (!recording)
         return in;
     /* tracegen turns chasing off, so a translation is one run of consecutive bytes. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The capture tool's life: options, the shared ring, fork and exec. */
+/* The capture tool's life: options, the shared ring, and fork. */
 #include "capture.h"
 
 #include "pub_tool_aspacemgr.h"
@@ -13,17 +13,12 @@
 #include "pub_tool_threadstate.h"
 #include "pub_tool_vki.h"
 #include "pub_tool_vkiscnums.h"
-
-/* Valgrind's core has these, and its headers for tools do not declare them. */
-extern Bool VG_(clo_trace_children);
-extern Int VG_(safe_fd)(Int fd);
-extern SysRes VG_(am_shared_mmap_file_float_valgrind)(SizeT length, UInt protection, Int fd, Off64T offset);
+#include "pub_tool_xarray.h"
 
 #define RING_BYTES (CONTROL_BYTES + (SizeT)BUFFERS * BUFFER_BYTES)
 
 /* Two views of the shared memory. A forked child swaps `ring` for private memory, and keeps `shared`. */
-Control *ring;
-static Control *shared;
+Control *ring, *shared;
 Bool recording;
 
 /* Files are named by path, as /proc/PID/fd/N, because no descriptor of ours outlives an exec. */
@@ -34,17 +29,33 @@ static Int filled_fd = -1, freed_fd = -1;
 
 static Int open_or_exit(const HChar *path, Int flags) {
     Int fd = VG_(fd_open)(path, flags, 0);
-    if (fd < 0) {
-        VG_(fmsg)("cannot reach tracegen through %s\n", path);
+    if (fd < 0 && shared != NULL)
+        refuse("the recorder cannot open %s; is `ulimit -n` low?", path);
+    /* tracegen notices that the program did not arrive. */
+    if (fd < 0)
         VG_(exit)(2);
-    }
-    return VG_(safe_fd)(fd);
+    return fd;
 }
 
 static Control *map_shared(Int fd, SizeT bytes) {
     SysRes mapped = VG_(am_shared_mmap_file_float_valgrind)(bytes, VKI_PROT_READ | VKI_PROT_WRITE, fd, 0);
-    tl_assert(!sr_isError(mapped));
+    tl_assert2(!sr_isError(mapped), "out of memory");
     return (Control *)sr_Res(mapped);
+}
+
+/* Loading the program can fail, and Valgrind does that before it hands out the options. */
+void reach_tracegen(void) {
+    static const HChar flag[] = "--ring=";
+    for (Word i = 0; ring_path == NULL && i < VG_(sizeXA)(VG_(args_for_valgrind)); i++) {
+        const HChar *arg = *(HChar **)VG_(indexXA)(VG_(args_for_valgrind), i);
+        if (starts_with(arg, flag))
+            ring_path = arg + sizeof flag - 1;
+    }
+    tl_assert(ring_path != NULL);
+    Int fd = open_or_exit(ring_path, VKI_O_RDWR);
+    shared = map_shared(fd, CONTROL_BYTES);
+    VG_(close)(fd);
+    program_is_running();
 }
 
 static ULong buffer_start(void) {
@@ -91,6 +102,8 @@ static void on_fork_parent(ThreadId thread) {
 
 /* The child inherits translations that write to the ring, so the ring must become its own. */
 static void on_fork_child(ThreadId thread) {
+    program_is_running();
+    forget_other_threads();
     if (!recording)
         return;
     recording = False;
@@ -110,32 +123,16 @@ static void on_fork_child(ThreadId thread) {
     place_cursor(0);
 }
 
-/* Tells tracegen of a program that an unrecorded process starts, so that it can offer the name. */
-static void note_program(const HChar *path) {
-    struct vg_stat status;
-    if (!VG_(am_is_valid_for_client)((Addr)path, 1, VKI_PROT_READ) || sr_isError(VG_(stat)(path, &status)))
-        return;
-    const HChar *name = VG_(basename)(path);
-    for (ULong known = 0; known < shared->names_used && known < CHILD_NAMES; known++)
-        if (VG_(strncmp)(shared->names[known], name, CHILD_NAME_BYTES - 1) == 0)
-            return;
-    ULong place = __sync_fetch_and_add(&shared->names_used, 1);
-    if (place < CHILD_NAMES)
-        VG_(strncpy)(shared->names[place], name, CHILD_NAME_BYTES - 1);
-}
-
 static void before_syscall(ThreadId thread, UInt number, UWord *args, UInt count) {
     if (recording)
         note_syscall(thread, number, args);
-    if (recording || (number != __NR_execve && number != __NR_execveat))
-        return;
-    note_program((const HChar *)args[number == __NR_execveat]);
-    /* Once the wanted process is found, the others may run natively. */
-    if (shared->recorded_pid != 0)
-        VG_(clo_trace_children) = False;
+    before_exec(number, args);
 }
 
 static void after_syscall(ThreadId thread, UInt number, UWord *args, UInt count, SysRes result) {
+    after_failed_exec(number);
+    check_syscall_is_known(number, result);
+    watch_for_rewritten_code(number, args, result);
     if (recording)
         note_syscall_result(thread, number, args, result);
     if (recording && !real_random)
@@ -150,33 +147,35 @@ static Bool is_wanted(void) {
 }
 
 static void start(void) {
-    tl_assert(ring_path != NULL && filled_path != NULL && freed_path != NULL);
+    tl_assert(filled_path != NULL && freed_path != NULL);
     restore_environment();
-    Int fd = open_or_exit(ring_path, VKI_O_RDWR);
-    shared = map_shared(fd, CONTROL_BYTES);
     ULong pid = (ULong)VG_(getpid)();
     Bool after_exec = shared->recorded_pid == pid;
     recording = after_exec || (is_wanted() && __sync_bool_compare_and_swap(&shared->recorded_pid, 0, pid));
     if (recording) {
+        Int fd = open_or_exit(ring_path, VKI_O_RDWR);
         ring = map_shared(fd, RING_BYTES);
-        filled_fd = open_or_exit(filled_path, VKI_O_WRONLY);
-        freed_fd = open_or_exit(freed_path, VKI_O_RDONLY);
+        VG_(close)(fd);
+        filled_fd = VG_(safe_fd)(open_or_exit(filled_path, VKI_O_WRONLY));
+        freed_fd = VG_(safe_fd)(open_or_exit(freed_path, VKI_O_RDONLY));
+        shared->is_between_programs = 0;
         start_threads();
         place_cursor(after_exec ? ring->cursor - ring->mapped_at + (ULong)ring - buffer_start() : 0);
         put_record(RECORD_NEW_PROGRAM, 0);
         if (!real_random)
             fix_startup_randomness();
     }
-    VG_(close)(fd);
     VG_(atfork)(NULL, on_fork_parent, on_fork_child);
 }
 
 static Bool take_option(const HChar *arg) {
     const HChar *function;
     if (VG_STR_CLO(arg, "--watch", function))
-        return watch_function(function, False);
+        return watch_function(function, LIBRARYS);
+    if (VG_STR_CLO(arg, "--watch-named", function))
+        return watch_function(function, USERS);
     if (VG_STR_CLO(arg, "--watch-and-yield", function))
-        return watch_function(function, True);
+        return watch_function(function, LIBRARYS_AND_YIELDS);
     return VG_STR_CLO(arg, "--ring", ring_path) || VG_STR_CLO(arg, "--filled", filled_path) ||
            VG_STR_CLO(arg, "--freed", freed_path) || VG_STR_CLO(arg, "--capture-tool", tool_path) ||
            VG_STR_CLO(arg, "--child", child_name) || VG_INT_CLO(arg, "--occurrence", occurrence) ||
@@ -186,7 +185,7 @@ static Bool take_option(const HChar *arg) {
 static void print_usage(void) { VG_(printf)("    only tracegen starts this tool\n"); }
 
 /* tracegen reads the last buffer itself, however the process ends. */
-static void finish(Int exit_code) {}
+static void finish(Int exit_code) { program_has_ended(); }
 
 static void declare(void) {
     VG_(details_name)("simstrata");

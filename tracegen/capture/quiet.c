@@ -8,8 +8,6 @@
 #include "pub_tool_vki.h"
 #include "pub_tool_vkiscnums.h"
 
-extern UWord *VG_(client_auxv);
-
 enum { AUX_NULL = 0, AUX_RANDOM = 25, AUX_RANDOM_BYTES = 16, WATCHED_FDS = 1024 };
 
 static Bool is_random_device[WATCHED_FDS];
@@ -21,10 +19,6 @@ static void remove_variable(HChar **variable) {
         end += 2;
     VG_(memmove)(variable, variable + 1, (Addr)(end + 2) - (Addr)(variable + 1));
     VG_(client_auxv)--;
-}
-
-static Bool starts_with(const HChar *text, const HChar *prefix) {
-    return VG_(strncmp)(text, prefix, VG_(strlen)(prefix)) == 0;
 }
 
 /* Valgrind puts its own library first in LD_PRELOAD. This tool needs none. */

@@ -15,11 +15,12 @@
 
 enum { NOTE_CALL, NOTE_RETURN, NOTE_CREATE, NOTE_EXIT, NOTE_SLEEP, NOTE_WOKEN, NOTE_WAKE, NOTE_YIELD };
 enum { MAX_WATCHED = 128, MAX_DEPTH = 32, FUTEX_COMMAND = 127 };
+/* Valgrind is given room for more, since a thread keeps its place there for a moment after it has ended. */
+enum { MAX_ALIVE = 2047 };
 
 typedef struct {
-    const HChar *name;
-    /* Whether other threads get a turn once it has returned. */
-    Bool yields;
+    Name name;
+    Watch kind;
 } Watched;
 
 typedef struct {
@@ -38,36 +39,28 @@ static Watched watched[MAX_WATCHED];
 static UInt watched_count;
 static Thread *threads, *running;
 static ULong announced = ~0ULL;
+static UInt alive;
 
 ULong watched_stack_pointer = ~0ULL;
 
-Bool watch_function(const HChar *name, Bool yields) {
+Bool watch_function(const HChar *name, Watch kind) {
     tl_assert(watched_count < MAX_WATCHED);
-    watched[watched_count++] = (Watched){name, yields};
+    watched[watched_count++] = (Watched){{name}, kind};
     return True;
-}
-
-/* A function has many aliases: "__GI___pthread_mutex_lock" and "pthread_mutex_lock@@GLIBC_2.2.5" are one.
- * A C++ name goes on with its parameters. */
-static Bool is_named(const HChar *symbol, const HChar *name) {
-    SizeT length = VG_(strlen)(name);
-    for (;;) {
-        if (VG_(strncmp)(symbol, name, length) == 0 &&
-            (symbol[length] == 0 || symbol[length] == '@' || symbol[length] == '('))
-            return True;
-        if (symbol[0] != '_')
-            return False;
-        symbol += VG_(strncmp)(symbol, "_GI_", 4) == 0 ? 3 : VG_(strncmp)(symbol, "_new_", 5) == 0 ? 4 : 1;
-    }
 }
 
 /* The next watched function after number `after` that starts at `entry`, or -1. */
 Int next_watched(Addr entry, Int after) {
     const HChar *symbol;
-    if (VG_(get_fnname_if_entry)(VG_(current_DiEpoch)(), entry, &symbol))
-        for (Int function = after + 1; function < (Int)watched_count; function++)
-            if (is_named(symbol, watched[function].name))
-                return function;
+    DiEpoch epoch = VG_(current_DiEpoch)();
+    if (!VG_(get_fnname_if_entry)(epoch, entry, &symbol) || !VG_(get_fnname_raw)(epoch, entry, &symbol))
+        return -1;
+    refuse_if_sanitiser_starts(symbol);
+    for (Int function = after + 1; function < (Int)watched_count; function++) {
+        Name *name = &watched[function].name;
+        if (watched[function].kind == USERS ? is_named(entry, symbol, name) : is_c_function(symbol, name->text))
+            return function;
+    }
     return -1;
 }
 
@@ -116,13 +109,15 @@ void on_return(ULong stack_pointer, ULong result) {
                  call->arguments[1]);
         /* Valgrind runs one thread at a time, for 100,000 blocks. A replay keeps the order of signals, so
          * they must alternate between threads as they would on many cores. */
-        if (watched[call->function].yields && ring->threads > 0)
+        if (watched[call->function].kind == LIBRARYS_AND_YIELDS && ring->threads > 0)
             end_turn();
     }
     watch_latest_call();
 }
 
 static void on_thread_create(ThreadId parent, ThreadId child) {
+    if (++alive > MAX_ALIVE)
+        refuse("the program has more than 2,047 threads alive at once, which is the limit");
     if (!recording || parent == VG_INVALID_THREADID)
         return;
     threads[child] = (Thread){.number = ++ring->threads, .exit_word = threads[parent].child_exit_word};
@@ -131,6 +126,7 @@ static void on_thread_create(ThreadId parent, ThreadId child) {
 
 static void on_thread_exit(ThreadId thread) {
     ULong handle;
+    alive--;
     if (!recording || ring->threads == 0)
         return;
     /* A pthread_t is the address of the thread's control block, which is its FS base. */
@@ -140,6 +136,7 @@ static void on_thread_exit(ThreadId thread) {
 }
 
 static void on_thread_run(ThreadId thread, ULong blocks_dispatched) {
+    forget_messages();
     if (!recording)
         return;
     running = &threads[thread];
@@ -170,6 +167,8 @@ void note_syscall_result(ThreadId id, UInt number, const UWord *args, SysRes res
 }
 
 void start_threads(void) { threads = VG_(calloc)("threads", VG_N_THREADS, sizeof *threads); }
+
+void forget_other_threads(void) { alive = 1; }
 
 void track_threads(void) {
     VG_(track_pre_thread_ll_create)(on_thread_create);

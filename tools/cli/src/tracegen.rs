@@ -2,6 +2,7 @@
 
 mod import;
 mod record;
+mod signals;
 mod synth;
 
 use clap::Parser;

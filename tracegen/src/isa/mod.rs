@@ -36,6 +36,9 @@ pub(crate) trait Isa {
 
     fn decoder(&self) -> Box<dyn Decoder>;
 
+    /// The instruction that `code` starts with and its extension, in words, if some processor lets a program run it.
+    fn name_if_legal(&self, code: &[u8]) -> Option<String>;
+
     /// The action of an instruction that is one of the marks of `include/simstrata.h`.
     fn mark(&self, bytes: &[u8]) -> Option<Action>;
 

@@ -10,13 +10,19 @@ use simstrata_format::trace::Outcome;
 pub enum RecordError {
     /// The build found no Valgrind.
     #[error(
-        "this build cannot record: it needs x86-64 Linux and Valgrind's headers and libraries. \
+        "this build cannot record: it needs x86-64 Linux, and the headers and libraries of Valgrind 3.19 or later. \
          Install them (`apt install valgrind pkg-config`, or `dnf install valgrind-devel`) and build again"
     )]
     NoRecorder,
     /// The program, and why it cannot run.
     #[error("{0}: {1}")]
     Program(String, &'static str),
+    /// The program, and the limit that it went past or what else the capture tool cannot do for it.
+    #[error("{0} cannot be recorded: {1}")]
+    Refused(String, String),
+    /// How the program ended before its first basic block did.
+    #[error("nothing to record: the program {0} before it had run a basic block")]
+    NothingRan(Outcome),
     /// The program that was asked for, which run of it, and the programs that did run.
     #[error("no process ran `{0}`{again}; these programs ran: {2}", again = if *.1 > 1 { format!(" {} times", .1) } else { String::new() })]
     NoSuchChild(String, u64, String),
@@ -28,5 +34,12 @@ pub enum RecordError {
     Write(io::Error),
     /// The capture tool could not be started or understood.
     #[error("the recorder failed: {0}")]
-    Capture(#[from] io::Error),
+    Capture(io::Error),
+}
+
+/// The message has the cause already, so it is not given as a source too.
+impl From<io::Error> for RecordError {
+    fn from(error: io::Error) -> Self {
+        Self::Capture(error)
+    }
 }

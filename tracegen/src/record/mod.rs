@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `request`, `error` | what to record, and why that may fail |
 //! | `valgrind` | the recorder that runs a program under Valgrind |
+//! | `supervisor` | waits for the program, and ends it if the recording is interrupted or refused |
 //! | `ring` | the shared memory, and the two pipes that pass its buffers back and forth |
 //! | `stream` | turns the words into steps, within `--skip` and `--limit` |
 //! | `translation` | turns what the capture tool translated into blocks |
@@ -16,6 +17,7 @@ mod error;
 mod request;
 mod ring;
 mod stream;
+mod supervisor;
 mod threads;
 mod translation;
 mod valgrind;
@@ -24,8 +26,7 @@ use std::io::{self, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::thread;
 
-use rustix::event::{PollFd, PollFlags, poll};
-use rustix::process::{Pid, PidfdFlags, Signal, kill_process, pidfd_open};
+use rustix::process::Signal;
 use simstrata_format::trace::{Ending, Outcome, Summary, Writer, WriterOptions};
 
 pub use crate::isa::x86::{NAME as ISA, disassemble};
@@ -33,6 +34,8 @@ pub use error::RecordError;
 pub use request::Request;
 use ring::Ring;
 use stream::Stream;
+pub use supervisor::Interruption;
+use supervisor::{End, GRACE, Supervisor};
 pub use valgrind::relaunch_after_exec;
 
 /// What a recording came to.
@@ -43,13 +46,48 @@ pub struct Recording {
     pub summary: Summary,
     /// Some of the programs that unrecorded processes ran.
     pub unrecorded_programs: Vec<String>,
+    /// Where the trace may not be what the user meant, each in a sentence.
+    pub warnings: Vec<String>,
 }
 
-/// Waits for a process that is not our child.
-fn wait_for(pid: Pid) {
-    if let Ok(process) = pidfd_open(pid, PidfdFlags::empty()) {
-        while poll(&mut [PollFd::new(&process, PollFlags::IN)], None) == Err(rustix::io::Errno::INTR) {}
+/// An interrupted program did not run to its end, whatever status it chose to leave with.
+fn outcome_of(end: &End, ran_to_the_end: bool) -> Outcome {
+    match (end.interrupted_by, end.status.code()) {
+        _ if !ran_to_the_end => Outcome::Limit,
+        (Some(signal), _) => Outcome::Signal(signal.as_raw()),
+        (None, Some(code)) => Outcome::Exit(code),
+        (None, None) => Outcome::Signal(end.status.signal().unwrap_or_default()),
     }
+}
+
+/// The capture tool's warnings, or why the run is not the one that the program would have had without it.
+fn judge_capture(ring: &Ring, outcome: Outcome) -> Result<Vec<String>, String> {
+    let mut warnings = ring.warnings();
+    // The program runs ahead of the trace, so it may have met trouble past the limit, which does no harm.
+    if outcome == Outcome::Limit && ring.children() == 0 {
+        return Ok(warnings);
+    }
+    if let Some(cause) = ring.refusal() {
+        return Err(cause);
+    }
+    if ring.is_between_programs() && matches!(outcome, Outcome::Exit(_)) {
+        return Err(
+            "the recorder could not follow an exec; did the program change its user or its root folder?"
+                .into(),
+        );
+    }
+    if let Some(unknown) = ring.unknown_instruction()
+        && let Some(name) = valgrind::ISA.name_if_legal(&unknown.code)
+    {
+        if unknown.is_fatal || outcome.is_failure() {
+            return Err(format!(
+                "Valgrind cannot run {name}; if a compiler chose that, \
+                 build for an older processor, as with `-march=haswell`"
+            ));
+        }
+        warnings.push(format!("Valgrind cannot run {name}, so the program got SIGILL, and went on"));
+    }
+    Ok(warnings)
 }
 
 /// Runs the program and writes its trace to `out`. `progress` is told how many instructions have run.
@@ -66,33 +104,24 @@ pub fn record<W: Write>(
     let writer = Writer::new(out, &request.header(valgrind::ISA), options).map_err(RecordError::Write)?;
     let wanted = request.skip..request.skip.saturating_add(request.limit.unwrap_or(u64::MAX));
     let mut stream = Stream::new(writer, wanted, request.watchlist(), valgrind::ISA);
-    let (mut process, _tool) = valgrind::spawn(request, &ring)?;
-    let root = Pid::from_child(&process);
-    let (status, consumed) = thread::scope(|scope| {
-        let waiter = scope.spawn(|| {
-            let status = process.wait();
-            ring.recorded_pid().filter(|&pid| pid != root).into_iter().for_each(wait_for);
-            ring.announce_end().and(status)
-        });
-        let consumed = ring.consume(|words| {
-            let wants_more = stream.take(words)?;
+    let (process, _tool) = valgrind::spawn(request, &ring)?;
+    let supervisor = Supervisor::new(&ring, &process);
+    let (end, consumed) = thread::scope(|scope| {
+        let waiter = scope.spawn(|| supervisor.wait(process, request.interruption));
+        let consumed = ring.consume(|words, is_last| {
+            let wants_more = if is_last { stream.take_last(words) } else { stream.take(words) }?;
             progress(stream.position());
             Ok(wants_more)
         });
         if !matches!(consumed, Ok(true)) {
-            // Either may be gone already.
-            for pid in [Some(root), ring.recorded_pid()].into_iter().flatten() {
-                let _ = kill_process(pid, Signal::KILL);
-            }
+            supervisor.send(Signal::KILL);
         }
         (waiter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), consumed)
     });
-    let (status, ran_to_the_end) = (status?, consumed?);
-    let outcome = match status.code() {
-        _ if !ran_to_the_end => Outcome::Limit,
-        Some(code) => Outcome::Exit(code),
-        None => Outcome::Signal(status.signal().unwrap_or_default()),
-    };
+    let end = end?;
+    let outcome = outcome_of(&end, consumed?);
+    let mut warnings =
+        judge_capture(&ring, outcome).map_err(|cause| RecordError::Refused(request.program(), cause))?;
     let unrecorded_programs = ring.unrecorded_programs();
     match (ring.recorded_pid(), &request.child) {
         (None, Some((name, occurrence))) => {
@@ -100,16 +129,25 @@ pub fn record<W: Write>(
                 if unrecorded_programs.is_empty() { "none".into() } else { unrecorded_programs.join(", ") };
             return Err(RecordError::NoSuchChild(name.clone(), *occurrence, programs));
         }
-        (None, None) => {
+        (None, None) if end.interrupted_by.is_none() => {
             return Err(io::Error::other(format!("Valgrind {outcome} before the program started")).into());
         }
+        _ if stream.position() == 0 => return Err(RecordError::NothingRan(outcome)),
         _ if stream.position() <= request.skip => {
             return Err(RecordError::AllSkipped(outcome, stream.position()));
         }
         _ => {}
     }
+    if end.was_forced {
+        warnings.push(format!(
+            "the program still ran {} seconds after the signal, so it got SIGKILL",
+            GRACE.as_secs()
+        ));
+    }
+    let unseen = |name| format!("no call of `{name}` was seen; is it inlined, or the program stripped?");
+    warnings.extend(stream.watchlist().unseen().map(unseen));
     let mut ending = Ending::default();
     (ending.outcome, ending.unrecorded_children) = (Some(outcome), ring.children());
     let (out, summary) = stream.finish(ending).map_err(RecordError::Write)?;
-    Ok((out, Recording { summary, unrecorded_programs }))
+    Ok((out, Recording { summary, unrecorded_programs, warnings }))
 }

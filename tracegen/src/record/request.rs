@@ -5,6 +5,7 @@ use std::path::Path;
 
 use simstrata_format::trace::Header;
 
+use super::supervisor::Interruption;
 use super::threads::Watchlist;
 use crate::isa::Isa;
 
@@ -30,12 +31,19 @@ pub struct Request {
     pub transaction_functions: Vec<String>,
     /// The function whose calls are the region of interest.
     pub region_function: Option<String>,
+    /// What may end the recording early.
+    pub interruption: Option<&'static Interruption>,
 }
 
 /// The capture tool has room for so many beside its own.
 pub(super) const MAX_TRANSACTION_FUNCTIONS: usize = 64;
 
 impl Request {
+    /// The program as the user named it.
+    pub(super) fn program(&self) -> String {
+        self.command.first().map(|program| program.to_string_lossy().into_owned()).unwrap_or_default()
+    }
+
     pub(super) fn watchlist(&self) -> Watchlist {
         Watchlist::new(&self.transaction_functions, self.region_function.as_deref())
     }

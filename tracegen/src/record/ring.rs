@@ -17,19 +17,31 @@ use rustix::process::Pid;
 
 use super::error::RecordError;
 
-const CONTROL_BYTES: usize = 4096;
+const CONTROL_BYTES: usize = 8192;
 const BUFFER_BYTES: usize = 512 * 1024;
 const BUFFERS: usize = 16;
 
-// Words of the control page.
+// Words of the control area.
 const CURSOR: usize = 0;
 const MAPPED_AT: usize = 2;
 const RECORDED_PID: usize = 3;
 const CHILDREN: usize = 4;
 const NAMES_USED: usize = 5;
+const IS_BETWEEN_PROGRAMS: usize = 10;
+const HAS_REFUSED: usize = 12;
+const WARNINGS_USED: usize = 13;
+const UNKNOWN_INSTRUCTION: usize = 14;
 const NAMES: usize = 16;
+const REFUSAL: usize = NAMES + CHILD_NAMES * CHILD_NAME_WORDS;
+const WARNINGS: usize = REFUSAL + MESSAGE_WORDS;
+const UNKNOWN_CODE: usize = WARNINGS + MAX_WARNINGS * MESSAGE_WORDS;
+
 const CHILD_NAMES: usize = 32;
 const CHILD_NAME_WORDS: usize = 8;
+const MAX_WARNINGS: usize = 8;
+const MESSAGE_WORDS: usize = 64;
+const UNKNOWN_CODE_WORDS: usize = 2;
+const UNKNOWN_AND_FATAL: u64 = 2;
 
 /// In place of a length: the program has ended.
 const END: u64 = u64::MAX;
@@ -37,6 +49,14 @@ const END: u64 = u64::MAX;
 /// A path by which another process can open one of our descriptors.
 pub(super) fn path_of(fd: impl AsFd) -> String {
     format!("/proc/{}/fd/{}", process::id(), fd.as_fd().as_raw_fd())
+}
+
+/// An instruction that the capture tool could not run. The program got `SIGILL` for it.
+pub(super) struct UnknownInstruction {
+    /// Its bytes, and those after it.
+    pub(super) code: Vec<u8>,
+    /// Whether the program had no handler for the signal.
+    pub(super) is_fatal: bool,
 }
 
 pub(super) struct Ring {
@@ -63,7 +83,7 @@ impl Ring {
     }
 
     fn control(&self, word: usize) -> u64 {
-        // SAFETY: the control page is aligned, lives as long as `self`, and is only read as atomics here.
+        // SAFETY: the control area is aligned, lives as long as `self`, and is only read as atomics here.
         let page =
             unsafe { slice::from_raw_parts(self.memory.as_ptr().cast::<AtomicU64>(), CONTROL_BYTES / 8) };
         page[word].load(Ordering::Acquire)
@@ -88,14 +108,39 @@ impl Ring {
         self.control(CHILDREN)
     }
 
+    fn bytes(&self, first: usize, words: usize) -> impl Iterator<Item = u8> {
+        (first..first + words).flat_map(|word| self.control(word).to_le_bytes())
+    }
+
+    fn text(&self, first: usize, words: usize) -> String {
+        let bytes: Vec<u8> = self.bytes(first, words).take_while(|&byte| byte != 0).collect();
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
     pub(super) fn unrecorded_programs(&self) -> Vec<String> {
-        let name = |place: usize| {
-            let words =
-                (0..CHILD_NAME_WORDS).map(|word| self.control(NAMES + place * CHILD_NAME_WORDS + word));
-            let bytes: Vec<u8> = words.flat_map(u64::to_le_bytes).take_while(|&byte| byte != 0).collect();
-            String::from_utf8_lossy(&bytes).into_owned()
-        };
-        (0..CHILD_NAMES.min(self.control(NAMES_USED) as usize)).map(name).collect()
+        let places = 0..CHILD_NAMES.min(self.control(NAMES_USED) as usize);
+        places.map(|place| self.text(NAMES + place * CHILD_NAME_WORDS, CHILD_NAME_WORDS)).collect()
+    }
+
+    /// Whether the recorded process has left one program by `exec`, and the tool has not met it in the next.
+    pub(super) fn is_between_programs(&self) -> bool {
+        self.control(IS_BETWEEN_PROGRAMS) != 0
+    }
+
+    /// Why the tool has given up on one of the command's processes.
+    pub(super) fn refusal(&self) -> Option<String> {
+        (self.control(HAS_REFUSED) != 0).then(|| self.text(REFUSAL, MESSAGE_WORDS))
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let places = 0..MAX_WARNINGS.min(self.control(WARNINGS_USED) as usize);
+        places.map(|place| self.text(WARNINGS + place * MESSAGE_WORDS, MESSAGE_WORDS)).collect()
+    }
+
+    /// The latest one, in any of the command's processes.
+    pub(super) fn unknown_instruction(&self) -> Option<UnknownInstruction> {
+        let (fate, code) = (self.control(UNKNOWN_INSTRUCTION), self.bytes(UNKNOWN_CODE, UNKNOWN_CODE_WORDS));
+        (fate != 0).then(|| UnknownInstruction { code: code.collect(), is_fatal: fate == UNKNOWN_AND_FATAL })
     }
 
     /// Tells [`consume`](Self::consume) that the tool has ended.
@@ -104,9 +149,10 @@ impl Ring {
     }
 
     /// Hands each buffer to `take` until it returns false or the tool ends, and returns its last answer.
+    /// `take` is also told whether the buffer is the one in which the tool ended.
     pub(super) fn consume(
         &self,
-        mut take: impl FnMut(&[u64]) -> Result<bool, RecordError>,
+        mut take: impl FnMut(&[u64], bool) -> Result<bool, RecordError>,
     ) -> Result<bool, RecordError> {
         let (mut number, mut message) = (0, [0; 8]);
         loop {
@@ -115,7 +161,7 @@ impl Ring {
             if bytes == END {
                 break;
             }
-            if !take(self.buffer(number, bytes))? {
+            if !take(self.buffer(number, bytes), false)? {
                 return Ok(false);
             }
             (&self.freed.1).write_all(&[0])?;
@@ -125,6 +171,6 @@ impl Ring {
         let start = self.control(MAPPED_AT).wrapping_add(Self::offset(number) as u64);
         let bytes =
             Some(self.control(CURSOR).wrapping_sub(start)).filter(|&bytes| bytes <= BUFFER_BYTES as u64);
-        take(self.buffer(number, bytes.unwrap_or(0)))
+        take(self.buffer(number, bytes.unwrap_or(0)), true)
     }
 }

@@ -6,6 +6,7 @@ use clap::Args;
 use simstrata_format::quantity::parse_count;
 use simstrata_tracegen::record::{Recording, Request, record};
 
+use super::signals;
 use crate::options::{Storage, positive_count};
 use crate::output::Destination;
 use crate::progress::instruction_bar;
@@ -67,22 +68,15 @@ pub(super) fn run(args: Record) -> anyhow::Result<Verdict> {
     request.real_random = args.real_random;
     request.divert_stdout = args.destination.path().is_none();
     let bar = instruction_bar(args.limit.map(|limit| limit.saturating_add(args.skip)));
+    // Opening a named pipe waits for its reader, and until then a signal has nothing to spoil.
+    let output = args.destination.binary()?;
+    request.interruption = Some(signals::interrupt_from_now_on());
     let (output, recording) =
-        record(&request, args.destination.binary()?, args.storage.options(), |done| bar.set_position(done))?;
+        record(&request, output, args.storage.options(), |done| bar.set_position(done))?;
     drop(bar);
     output.commit()?;
-    warn_of_missing_marks(&request, &recording);
+    recording.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
     Ok(report(&program, &recording))
-}
-
-fn warn_of_missing_marks(request: &Request, recording: &Recording) {
-    let events = recording.summary.events;
-    let transactions = request.transaction_functions.iter().filter(|_| events.transactions == 0);
-    for function in transactions.chain(request.region_function.iter().filter(|_| events.regions == 0)) {
-        say(format_args!(
-            "warning: no call of `{function}` was seen; is it inlined, or the program stripped?"
-        ));
-    }
 }
 
 fn report(program: &str, Recording { summary, unrecorded_programs, .. }: &Recording) -> Verdict {

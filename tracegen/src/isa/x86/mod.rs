@@ -42,6 +42,23 @@ impl Isa for X86 {
         Box::<Describer>::default()
     }
 
+    fn name_if_legal(&self, code: &[u8]) -> Option<String> {
+        let decoded = Decoder::new(64, code, DecoderOptions::NONE).decode();
+        let is_trap = matches!(decoded.mnemonic(), Mnemonic::Ud0 | Mnemonic::Ud1 | Mnemonic::Ud2);
+        if decoded.is_invalid() || decoded.is_privileged() || is_trap {
+            return None;
+        }
+        let features = decoded.cpuid_features().iter().map(|feature| format!("{feature:?}"));
+        let extensions: Vec<_> =
+            features.filter(|name| !name.starts_with("INTEL") && name != "X64").collect();
+        let text = disassemble(code, 0);
+        Some(if extensions.is_empty() {
+            format!("`{text}`")
+        } else {
+            format!("`{text}` ({})", extensions.join(", "))
+        })
+    }
+
     fn mark(&self, bytes: &[u8]) -> Option<Action> {
         match bytes.strip_prefix(MARK[0])?.strip_suffix(MARK[1])? {
             [1] => Some(Action::RegionBegin),

@@ -260,6 +260,15 @@ fn marks_pauses_short_branches_and_the_stack_are_recognised() {
 }
 
 #[test]
+fn only_an_instruction_that_some_processor_runs_for_a_program_is_named() {
+    let name = |encoding| X86.name_if_legal(&bytes(encoding));
+    assert_eq!(name("62 f1 74 48 58 c2 c3").unwrap(), "`vaddps zmm0, zmm1, zmm2` (AVX512F)");
+    assert_eq!(name("cd 80").unwrap(), "`int 0x80`");
+    // ud2, hlt, and push es, which 64-bit mode lacks.
+    assert_eq!(["0f 0b", "f4", "06"].map(name), [None, None, None]);
+}
+
+#[test]
 fn disassembly_gives_a_branchs_absolute_target() {
     assert_eq!(disassemble(&bytes("e8 fb 00 00 00"), 0x1000), "call 0x1100");
 }

@@ -75,6 +75,8 @@ pub(super) struct Stream<W: Write> {
     position: u64,
     /// Whether the program has run past the wanted range.
     overran: bool,
+    /// Whether the words end where the program did.
+    is_at_end: bool,
     thread: u32,
     translations: Vec<u64>,
     shortcuts: Vec<Shortcut>,
@@ -103,6 +105,7 @@ impl<W: Write> Stream<W> {
             wanted,
             position: 0,
             overran: false,
+            is_at_end: false,
             thread: 0,
             translations: Vec::new(),
             shortcuts: Vec::new(),
@@ -122,6 +125,10 @@ impl<W: Write> Stream<W> {
 
     pub(super) fn position(&self) -> u64 {
         self.position
+    }
+
+    pub(super) fn watchlist(&self) -> &Watchlist {
+        &self.watchlist
     }
 
     pub(super) fn finish(mut self, ending: Ending) -> io::Result<(W, Summary)> {
@@ -147,6 +154,13 @@ impl<W: Write> Stream<W> {
         }
         self.flush()?;
         Ok(!self.overran)
+    }
+
+    /// Takes the buffer in which the program ended. If it was killed between writing an exit's number and moving
+    /// the cursor, the last record lacks addresses, and is left out.
+    pub(super) fn take_last(&mut self, words: &[u64]) -> Result<bool, RecordError> {
+        self.is_at_end = true;
+        self.take(words)
     }
 
     fn shortcut(&self, word: u64) -> Option<Shortcut> {
@@ -222,7 +236,11 @@ impl<W: Write> Stream<W> {
                 Ok(2)
             }
             [NOTE, head, first, second, ..] => {
-                self.take_note(self.watchlist.note([head, first, second]).ok_or_else(malformed)?)?;
+                let note = self.watchlist.note([head, first, second]).ok_or_else(malformed)?;
+                if self.position >= self.wanted.start {
+                    self.watchlist.see(&note);
+                }
+                self.take_note(note)?;
                 Ok(4)
             }
             [NEW_PROGRAM, ..] => {
@@ -233,7 +251,9 @@ impl<W: Write> Stream<W> {
             }
             _ => {
                 let shortcut = self.shortcut(words[0]).ok_or_else(malformed)?;
-                let captured = words.get(1..=shortcut.accesses.into()).ok_or_else(malformed)?;
+                let Some(captured) = words.get(1..=shortcut.accesses.into()) else {
+                    return if self.is_at_end { Ok(words.len()) } else { Err(malformed()) };
+                };
                 self.take_exit((words[0] - FIRST_EXIT) as usize, captured)?;
                 Ok(1 + captured.len())
             }

@@ -185,6 +185,13 @@ fn a_record_that_is_cut_off_or_unknown_is_an_error() {
     }
 }
 
+#[test]
+fn a_program_that_is_killed_within_a_record_loses_only_that_record() {
+    let mut stream = new_stream(ALL);
+    assert!(stream.take_last(&[copy_loop(), round(0), round(1), vec![5, 0x8010]].concat()).unwrap());
+    assert_eq!(stream.finish(Ending::default()).unwrap().1.counts().instructions, 2 * 3);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 

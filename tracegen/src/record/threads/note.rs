@@ -53,8 +53,20 @@ const LIBRARY: [(Role, &str); 13] = [
 ];
 const JOINS: &str = "pthread_join pthread_tryjoin_np pthread_timedjoin_np pthread_clockjoin_np";
 
+struct Watched {
+    role: Role,
+    name: String,
+    is_seen: bool,
+}
+
+impl Watched {
+    fn is_users(&self) -> bool {
+        matches!(self.role, Role::Transaction | Role::Region)
+    }
+}
+
 /// The watched functions, in the order of their numbers.
-pub(in crate::record) struct Watchlist(Vec<(Role, String)>);
+pub(in crate::record) struct Watchlist(Vec<Watched>);
 
 impl Watchlist {
     pub(in crate::record) fn new(transactions: &[String], region: Option<&str>) -> Self {
@@ -63,22 +75,39 @@ impl Watchlist {
         let own = transactions.iter().map(|name| (Role::Transaction, name.as_str()));
         // A region comes first, so that it holds a transaction of the same function.
         let all = region.map(|name| (Role::Region, name)).into_iter().chain(own).chain(library);
-        Self(all.map(|(role, name)| (role, name.to_owned())).collect())
+        Self(all.map(|(role, name)| Watched { role, name: name.to_owned(), is_seen: false }).collect())
     }
 
     /// The capture tool's flags.
     pub(in crate::record) fn flags(&self) -> impl Iterator<Item = String> {
-        self.0.iter().map(|(role, name)| match role {
+        self.0.iter().map(|function @ Watched { role, name, .. }| match role {
+            _ if function.is_users() => format!("--watch-named={name}"),
             Role::Signal | Role::SemaphorePost => format!("--watch-and-yield={name}"),
             _ => format!("--watch={name}"),
         })
     }
 
+    /// Remembers that the function of a call or a return has run.
+    pub(in crate::record) fn see(&mut self, note: &Note) {
+        if let Note::Call(call) | Note::Return(call) = note {
+            self.0[usize::from(call.function)].is_seen = true;
+        }
+    }
+
+    /// The functions that the user named and that have not run.
+    pub(in crate::record) fn unseen(&self) -> impl Iterator<Item = &str> {
+        self.0
+            .iter()
+            .filter(|function| function.is_users() && !function.is_seen)
+            .map(|function| &*function.name)
+    }
+
     /// Decodes the three words of a note.
     pub(in crate::record) fn note(&self, [head, first, second]: [u64; 3]) -> Option<Note> {
         let call = || {
-            let role = self.0.get(usize::from((head >> 8) as u16))?.0;
-            Some(Call { role, object: first, second, value: (head >> 32) as i32 })
+            let function = (head >> 8) as u16;
+            let role = self.0.get(usize::from(function))?.role;
+            Some(Call { function, role, object: first, second, value: (head >> 32) as i32 })
         };
         Some(match head as u8 {
             0 => Note::Call(call()?),
@@ -96,6 +125,8 @@ impl Watchlist {
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::record) struct Call {
+    /// Its number in the watchlist.
+    function: u16,
     pub(super) role: Role,
     pub(super) object: u64,
     pub(super) second: u64,

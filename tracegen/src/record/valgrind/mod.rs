@@ -30,7 +30,8 @@ const VALGRIND_FLAGS: [&str; 11] = [
     "--vgdb=no",
     "--trace-children=yes",
     "--read-inline-info=no",
-    "--max-threads=2048",
+    // The capture tool has a lower limit, and says so in its own words.
+    "--max-threads=2304",
     // Otherwise a thread that spins can keep the one that it waits for from running.
     "--fair-sched=yes",
     // Chasing and unrolling run instructions that the program would not, and so change the count.
@@ -59,9 +60,13 @@ pub(super) fn check(request: &Request) -> Result<(), RecordError> {
         return Err(RecordError::NoRecorder);
     }
     let program = request.command.first().map_or(OsStr::new(""), OsString::as_os_str);
-    let refuse = |cause| RecordError::Program(program.to_string_lossy().into_owned(), cause);
+    let refuse = |cause| RecordError::Program(request.program(), cause);
     if request.transaction_functions.len() > MAX_TRANSACTION_FUNCTIONS {
         return Err(refuse("over 64 functions mark its transactions"));
+    }
+    if request.transaction_functions.iter().chain(&request.region_function).any(|name| name.trim().is_empty())
+    {
+        return Err(refuse("the name of a function is empty"));
     }
     let path = find_program(program).ok_or_else(|| refuse("no such program"))?;
     if !is_executable(&path) {

@@ -1,5 +1,10 @@
 //! `tracegen record`.
 
+mod names;
+mod programs;
+mod refusals;
+mod signals;
+
 use serde_json::json;
 
 use crate::workbench::Workbench;
@@ -12,7 +17,7 @@ const THREADS: &str = "#include <pthread.h>
 #[test]
 fn the_main_job_runs_through_pipes() {
     let bench = Workbench::new();
-    bench.write("text", include_str!("recording.rs"));
+    bench.write("text", include_str!("mod.rs"));
     let result = bench.json("tracegen record -- gzip -c text 2> /dev/null | ooo-replay -c 4-way -c 16-way | estimate speedup --json");
     assert_eq!(
         [&result[0]["trace"], &result[0]["config"], &result[0]["baseline"]],
