@@ -1,5 +1,7 @@
 //! What `cluster` finds.
 
+use simstrata_stats::Random;
+
 use super::{labels, partition};
 use crate::workbench::{Workbench, assert_near, number, scipy};
 
@@ -34,6 +36,63 @@ fn planted_phases_are_recovered_by_every_algorithm_and_distance() {
     assert!(
         bench.rows("cluster planted.bb -k 5 --pick early").iter().all(|row| number(row, "start") <= 70e3)
     );
+}
+
+/// Equally long phases that share no block, so few and so noisy that 30 clusters score no better than one.
+fn short_run(bench: &Workbench, phases: usize, intervals: usize) -> Vec<usize> {
+    let (mut random, truth) = (Random::new(7), (0..intervals).map(|interval| interval * phases / intervals));
+    let vector = |phase: usize| {
+        let entries = (1..=12).map(|block| format!(":{}:{} ", 12 * phase + block, 100 + random.below(900)));
+        format!("T{}\n", entries.collect::<String>())
+    };
+    bench.write("short.bb", truth.clone().map(vector).collect::<String>());
+    truth.collect()
+}
+
+#[test]
+fn the_search_finds_the_phases_of_a_short_run_by_every_method() {
+    let bench = Workbench::new();
+    for (phases, intervals) in [(1, 24), (2, 20), (2, 60), (3, 31), (4, 24), (4, 40), (5, 45)] {
+        let truth = short_run(&bench, phases, intervals);
+        for flags in [
+            "",
+            "-k 1:30",
+            "--max-k 100",
+            "--samples 30",
+            "--algorithm hierarchical",
+            "--distance manhattan",
+            "--method simpoint",
+            "--method simpoint -k 1:60",
+            "--method early-simpoint",
+            "--method clarans",
+            "--method lafage-seznec",
+            "--method stratified",
+            "-maxK 30 -loadFVFile",
+        ] {
+            let found = partition(&labels(&bench, &format!("{flags} short.bb")));
+            assert_eq!(found, truth, "{phases} phases in {intervals} intervals, with {flags}");
+        }
+    }
+}
+
+#[test]
+fn a_phase_for_each_interval_is_chosen_only_if_nothing_else_is_asked_for() {
+    let bench = Workbench::new();
+    short_run(&bench, 3, 12);
+    let phases = |ks: &str| bench.rows(&format!("cluster short.bb -k {ks}")).len();
+    assert_eq!([phases("12,3"), phases("12"), phases("12:20")], [3, 12, 12]);
+}
+
+#[test]
+fn the_last_of_a_repeated_flag_counts() {
+    let bench = Workbench::new();
+    short_run(&bench, 4, 40);
+    assert_eq!(bench.rows("cluster short.bb -maxK 30 --max-k 2 --seed 1 --seed 2").len(), 2);
+    assert_eq!(bench.rows("cluster short.bb -k 7 -k search -maxK 2 -maxK 30").len(), 4);
+    bench.out(
+        "cluster -loadFVFile none.bb -loadFVFile short.bb -k 2 -saveSimpoints first -saveSimpoints last",
+    );
+    assert_eq!(bench.files(), ["last", "short.bb"]);
 }
 
 #[test]

@@ -35,7 +35,8 @@ fn method() -> impl TypedValueParser<Value = Method> {
 
 /// Find the phases in a program's vectors, and write a plan of the windows that stand for them
 #[derive(Args)]
-#[command(version, after_help = simpoint::HELP)]
+// As in SimPoint, the last of a repeated flag counts, so that a script can overrule its own defaults.
+#[command(version, args_override_self = true, after_help = simpoint::HELP)]
 pub(crate) struct Command {
     /// Vector files, plain or gzipped. Several are joined as one feature set [default: standard input]
     #[arg(value_name = "VECTORS")]
@@ -200,7 +201,7 @@ pub(super) struct Grouping {
     #[arg(long, alias = "maxK", value_name = "K", value_parser = |text: &str| count_within(text, 1, MAX_K))]
     pub(super) max_k: Option<u64>,
 
-    /// Take the least k whose BIC lies so far from the worst to the best [default: 0.97]
+    /// Take the least k whose BIC has made this share of the rise to the best [default: 0.97]
     #[arg(long, alias = "bicThreshold", value_name = "SHARE", value_parser = fraction)]
     pub(super) bic_threshold: Option<f64>,
 

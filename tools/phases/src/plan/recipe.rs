@@ -73,7 +73,7 @@ pub struct Request {
     pub ks: Vec<usize>,
     /// The end of that search.
     pub max_k: Option<usize>,
-    /// How far the chosen BIC must lie from the worst to the best.
+    /// How far the chosen BIC must lie from that of the fewest phases to the best.
     pub bic_threshold: Option<f64>,
     /// How points are grouped.
     pub algorithm: Option<AlgorithmKind>,
