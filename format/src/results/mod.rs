@@ -4,7 +4,9 @@
 //! |---|---|
 //! | `recognise` | tells from the content which tool wrote a file |
 //! | `outcome` | what every reader gives |
-//! | `gem5`, `champsim`, `simplescalar`, `sniper`, `perf`, `hyperfine` | one tool's files each |
+//! | `log` | the lines of a tool's log |
+//! | `gem5`, `champsim`, `simplescalar`, `sniper`, `zsim`, `scarab`, `championship` | one simulator's files each |
+//! | `perf`, `hyperfine`, `google_benchmark` | one timer's files each |
 //! | `columns` | any CSV, with its columns named by the user |
 //!
 //! ```
@@ -17,16 +19,21 @@
 //! # Ok::<(), simstrata_format::table::TableError>(())
 //! ```
 
+mod championship;
 mod champsim;
 mod columns;
 mod gem5;
+mod google_benchmark;
 mod hyperfine;
+mod log;
 mod outcome;
 mod perf;
 mod recognise;
+mod scarab;
 mod simplescalar;
 mod sniper;
+mod zsim;
 
 pub use columns::ROLES;
-pub use outcome::{Outcome, Results, Spread, Tool};
+pub use outcome::{Outcome, Results, Spread, Stretch, Tool};
 pub use recognise::{Content, Options, open};

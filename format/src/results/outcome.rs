@@ -2,11 +2,16 @@
 
 use std::fmt;
 
-use crate::table::TableError;
-
 pub(super) const INSTRUCTIONS: &str = "instructions";
 pub(super) const CYCLES: &str = "cycles";
 pub(super) const SECONDS: &str = "seconds";
+pub(super) const MISPREDICTS: &str = "mispredicts";
+
+/// The columns of demand misses, which leave out those of prefetches and write-backs.
+pub(super) const L1I_MISSES: &str = "l1i_misses";
+pub(super) const L1D_MISSES: &str = "l1d_misses";
+pub(super) const L2_MISSES: &str = "l2_misses";
+pub(super) const L3_MISSES: &str = "l3_misses";
 
 /// The tool that wrote a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +19,7 @@ pub(super) const SECONDS: &str = "seconds";
 pub enum Tool {
     /// gem5, in its `stats.txt`.
     Gem5,
-    /// ChampSim, as text or JSON.
+    /// ChampSim or one of its forks, as text or JSON.
     ChampSim,
     /// SimpleScalar.
     SimpleScalar,
@@ -26,6 +31,14 @@ pub enum Tool {
     Hyperfine,
     /// Any tool that writes CSV.
     Csv,
+    /// The simulators of the Championship Branch Prediction, and the table of that of 2025.
+    Championship,
+    /// zsim, in its `zsim.out`.
+    Zsim,
+    /// Scarab, in its files of statistics.
+    Scarab,
+    /// Google Benchmark, as text, JSON or CSV.
+    GoogleBenchmark,
 }
 
 impl fmt::Display for Tool {
@@ -38,6 +51,10 @@ impl fmt::Display for Tool {
             Self::Perf => "perf stat",
             Self::Hyperfine => "hyperfine",
             Self::Csv => "CSV",
+            Self::Championship => "CBP",
+            Self::Zsim => "zsim",
+            Self::Scarab => "Scarab",
+            Self::GoogleBenchmark => "Google Benchmark",
         })
     }
 }
@@ -52,6 +69,19 @@ pub struct Spread {
     pub runs: Option<u64>,
     /// The shortest and the longest time.
     pub extremes: Option<(f64, f64)>,
+}
+
+/// Which stretch of a run a result covers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stretch {
+    /// One that the tool was asked to measure.
+    #[default]
+    Measured,
+    /// The few instructions between the last dump that gem5 was asked for and the one that it adds at its exit.
+    Exit,
+    /// The second half of a run whose whole is a result too. The branch championship of 2025 scores that half.
+    SecondHalf,
 }
 
 /// The numbers of one core in one dump or report, with whatever names the file gives them.
@@ -82,6 +112,10 @@ pub struct Outcome {
     pub spread: Option<Spread>,
     /// What the tool varied, each with its value.
     pub parameters: Vec<(String, String)>,
+    /// Which stretch of the run it covers.
+    pub stretch: Stretch,
+    /// Whether its core took turns with another in this dump, as one that follows a fast-forward does.
+    pub is_switched: bool,
 }
 
 impl Outcome {
@@ -105,6 +139,11 @@ impl Outcome {
             self.columns.push((name.to_owned(), vec![value]));
         }
     }
+
+    /// Adds a column with one run, if its value is known.
+    pub(super) fn put_known(&mut self, name: &str, value: Option<f64>) {
+        value.into_iter().for_each(|value| self.put(name, value));
+    }
 }
 
 /// All that a file holds.
@@ -124,6 +163,11 @@ impl Results {
         Self { tool, outcomes: Vec::new(), warnings: Vec::new() }
     }
 
+    /// The number of a dump that follows all those so far.
+    pub(super) fn next_dump(&self) -> usize {
+        self.outcomes.last().map_or(1, |last| last.dump + 1)
+    }
+
     pub(super) fn warn(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
         if !self.warnings.contains(&warning) {
@@ -132,35 +176,34 @@ impl Results {
     }
 }
 
-/// A line of a file, with its number from 1.
-#[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
-    pub(super) number: u64,
-    pub(super) text: &'a str,
-}
-
-/// The lines of `text`, without the spaces around them.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    (1..).zip(text.lines()).map(|(number, text)| Line { number, text: text.trim() })
-}
-
 /// Whether a count or a time can be believed.
 pub(super) fn is_amount(number: &f64) -> bool {
     (0.0..1e30).contains(number)
 }
 
-impl Line<'_> {
-    pub(super) fn fault(&self, cause: impl Into<String>) -> TableError {
-        TableError::Line { line: self.number, cause: cause.into() }
-    }
+/// The seconds in a unit of time, as timers write it.
+pub(super) fn seconds_in(unit: &str) -> Option<f64> {
+    Some(match unit {
+        "ns" => 1e-9,
+        "us" | "µs" | "μs" => 1e-6,
+        "ms" => 1e-3,
+        "s" | "second" => 1.0,
+        "min" => 60.0,
+        "h" => 3600.0,
+        _ => return None,
+    })
+}
 
-    pub(super) fn not_an_amount(&self, name: &str, word: &str) -> TableError {
-        let word: String = word.chars().take(60).collect();
-        self.fault(format!("`{name}` is {word:?}, which is not a number of 0 or more"))
+/// The name of the trace at `path`, without its folders and the endings of its format.
+pub(super) fn trace_name(path: &str) -> String {
+    let mut name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    for ending in [".xz", ".gz", ".bz2", ".zst", ".champsimtrace", ".champsim", ".trace", ".bt9"] {
+        name = name.strip_suffix(ending).unwrap_or(name);
     }
+    name.to_owned()
+}
 
-    /// `word` of this line, which is the value of `name`, as a number that is not negative.
-    pub(super) fn amount(&self, name: &str, word: &str) -> Result<f64, TableError> {
-        word.parse().ok().filter(is_amount).ok_or_else(|| self.not_an_amount(name, word))
-    }
+/// `names` for a message, each in quotes.
+pub(super) fn quoted<Name: AsRef<str>>(names: impl IntoIterator<Item = Name>) -> String {
+    names.into_iter().map(|name| format!("`{}`", name.as_ref())).collect::<Vec<_>>().join(", ")
 }

@@ -1,12 +1,14 @@
 //! Tells from a file's content which tool wrote it.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use flate2::read::MultiGzDecoder;
 use serde_json::Value;
 
 use super::outcome::{INSTRUCTIONS, Results};
-use super::{champsim, columns, gem5, hyperfine, perf, simplescalar, sniper};
+use super::{championship, champsim, columns, gem5, google_benchmark, hyperfine};
+use super::{perf, scarab, simplescalar, sniper, zsim};
 use crate::table::{TableError, column_names};
 use crate::text;
 
@@ -24,8 +26,10 @@ const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 pub struct Options {
     /// For any CSV: one of the [`ROLES`](super::ROLES), and the name of the column that has it.
     pub columns: Vec<(String, String)>,
-    /// Statistics of gem5 or SimpleScalar to keep, by the names that those give them.
+    /// Statistics of gem5, SimpleScalar, zsim or Scarab to keep, by the names that those give them.
     pub counters: Vec<String>,
+    /// Whether rows or timings of one name are repeated runs, whatever else differs between them.
+    pub are_runs: bool,
 }
 
 /// What a file has turned out to be. Those with a reader have not been read yet.
@@ -57,14 +61,25 @@ fn read_text(input: impl Read) -> Result<String, TableError> {
     Ok(if text.trim_end().contains('\n') { text } else { text.replace('\r', "\n") })
 }
 
-fn read_json(text: &str) -> Result<Results, TableError> {
-    let value: Value = serde_json::from_str(text).map_err(|error| {
+/// Google Benchmark writes `NaN` and `Infinity`, which JSON lacks, each at the end of a line.
+fn without_non_numbers(text: &str) -> String {
+    let mend = |line: &str| {
+        let (key, value) = line.rsplit_once("\": ")?;
+        let is_bad = ["NaN", "Infinity"].contains(&value.trim().trim_matches(['-', ',']));
+        is_bad.then(|| format!("{key}\": null{}\n", if value.contains(',') { "," } else { "" }))
+    };
+    text.split_inclusive('\n').map(|line| mend(line).map_or(Cow::Borrowed(line), Cow::Owned)).collect()
+}
+
+fn read_json(text: &str, options: &Options) -> Result<Results, TableError> {
+    let value: Value = serde_json::from_str(&without_non_numbers(text)).map_err(|error| {
         let hint = if error.is_eof() { "; is the file cut off?" } else { "" };
         TableError::Whole(format!("not valid JSON: {error}{hint}"))
     })?;
-    match &value {
-        Value::Array(phases) => champsim::read_json(phases),
-        _ => hyperfine::read_json(&value),
+    match (&value, &value["benchmarks"]) {
+        (Value::Array(phases), _) => champsim::json::read(phases),
+        (_, Value::Array(benchmarks)) => google_benchmark::read_json(benchmarks),
+        _ => hyperfine::read_json(&value, options.are_runs),
     }
 }
 
@@ -73,9 +88,12 @@ fn unknown(start: &[u8]) -> TableError {
     TableError::Whole(match start {
         [] => "the input is empty, not a units table; did the tool that makes it fail?".into(),
         [0x89, b'S', b'T', b'R', b'Z', ..] => "this is a trace, not a units table".into(),
-        _ => "not a units table, and not what gem5, ChampSim, SimpleScalar, Sniper, perf stat or hyperfine print; \
+        _ => {
+            "not a units table, and not what gem5, ChampSim, SimpleScalar, Sniper, zsim, Scarab, the branch \
+              championship, perf stat, hyperfine or Google Benchmark print; \
               for any other CSV, name a column, as in --column ipc=NAME"
-            .into(),
+                .into()
+        }
     })
 }
 
@@ -94,23 +112,35 @@ pub fn open<'a>(input: impl Read + 'a, options: &Options) -> Result<Content<'a>,
         head.trim_start().starts_with(['[', '{'])
             && keys.iter().all(|key| head.contains(&format!("\"{key}\"")))
     };
+    let Options { columns: given, counters, are_runs } = options;
+    let csv_key = columns::key(given, |name| has_columns(&[name]));
     let mut results = match () {
         () if has_columns(&["trace_id", "function", "object"]) => return Ok(Content::Functions(input)),
-        () if has_columns(&["trace_instructions"])
-            || (options.columns.is_empty() && has_columns(&["trace_id"])) =>
-        {
+        () if has_columns(&["trace_instructions"]) || (given.is_empty() && has_columns(&["trace_id"])) => {
             return Ok(Content::Units(input));
         }
-        () if is_json(&["roi"]) || is_json(&["results"]) => read_json(&read_text(input)?),
-        () if gem5::recognises(&head) => gem5::read(&read_text(input)?, &options.counters),
-        () if champsim::recognises(&head) => champsim::read(&read_text(input)?),
-        () if simplescalar::recognises(&head) => simplescalar::read(&read_text(input)?, &options.counters),
+        () if is_json(&["roi"]) || is_json(&["results"]) || is_json(&["benchmarks"]) => {
+            read_json(&read_text(input)?, options)
+        }
+        () if gem5::recognises(&head) => gem5::read(&read_text(input)?, counters),
+        () if champsim::text::recognises(&head) => champsim::text::read(&read_text(input)?),
+        () if simplescalar::recognises(&head) => simplescalar::read(&read_text(input)?, counters),
         () if sniper::recognises(&head) => sniper::read(&read_text(input)?),
+        () if zsim::recognises(&head) => zsim::read(&read_text(input)?, counters),
+        () if scarab::recognises(&head) => scarab::read(&read_text(input)?, counters),
+        () if championship::recognises(&head) => championship::read(&read_text(input)?),
+        () if championship::recognises_2016(&head) => championship::read_2016(&read_text(input)?),
         () if perf::recognises(&head) => perf::read(&read_text(input)?),
-        () if options.columns.is_empty() && has_columns(&hyperfine::COLUMNS) => hyperfine::read_csv(input),
-        () => match columns::key(&options.columns, |name| has_columns(&[name])) {
-            Some(key) => columns::read(input, &key, &options.columns),
-            None => Err(unknown(&start)),
+        () if google_benchmark::recognises(&head) => google_benchmark::read(&read_text(input)?),
+        () if has_columns(&championship::COLUMNS) => championship::read_table(input, given, *are_runs),
+        () if given.is_empty() && has_columns(&google_benchmark::COLUMNS) => {
+            google_benchmark::read_csv(input)
+        }
+        () => match (hyperfine::key(has_columns).filter(|_| given.is_empty()), csv_key) {
+            (Some(key), _) => hyperfine::read_csv(input, &key, *are_runs),
+            (None, Some(key)) => columns::read(input, &key, given, *are_runs),
+            (None, None) if perf::resembles(&head) => perf::read(&read_text(input)?),
+            (None, None) => Err(unknown(&start)),
         },
     }?;
     results.outcomes.retain(|outcome| outcome.core.is_none() || outcome.get(INSTRUCTIONS) != Some(0.0));

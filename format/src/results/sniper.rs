@@ -1,6 +1,8 @@
 //! Sniper's `sim.out`: a column for each core, between bars.
 
-use super::outcome::{CYCLES, INSTRUCTIONS, Outcome, Results, SECONDS, Tool, lines};
+use super::log::lines;
+use super::outcome::{CYCLES, INSTRUCTIONS, MISPREDICTS, Outcome, Results, SECONDS, Tool};
+use super::outcome::{L1D_MISSES, L1I_MISSES, L2_MISSES, L3_MISSES};
 use crate::table::TableError;
 
 fn is_header(line: &str) -> bool {
@@ -17,23 +19,22 @@ fn our_name(heading: &str, label: &str) -> Option<(&'static str, f64)> {
         (_, "Instructions") => (INSTRUCTIONS, 1.0),
         (_, "Cycles") => (CYCLES, 1.0),
         (_, "Time (ns)") => (SECONDS, 1e9),
-        (_, "num incorrect") => ("mispredicts", 1.0),
-        ("Cache L1-I", "num cache misses") => ("l1i_misses", 1.0),
-        ("Cache L1-D", "num cache misses") => ("l1d_misses", 1.0),
-        ("Cache L2", "num cache misses") => ("l2_misses", 1.0),
-        ("Cache L3", "num cache misses") => ("l3_misses", 1.0),
+        (_, "num incorrect") => (MISPREDICTS, 1.0),
+        ("Cache L1-I", "num cache misses") => (L1I_MISSES, 1.0),
+        ("Cache L1-D", "num cache misses") => (L1D_MISSES, 1.0),
+        ("Cache L2", "num cache misses") => (L2_MISSES, 1.0),
+        ("Cache L3", "num cache misses") => (L3_MISSES, 1.0),
         _ => return None,
     })
 }
 
 pub(super) fn read(text: &str) -> Result<Results, TableError> {
     let (mut results, mut first_core, mut heading) = (Results::new(Tool::Sniper), 0, "");
-    let unfinished = (!text.ends_with('\n')).then(|| text.lines().count() as u64);
     for line in lines(text) {
         let Some((label, cells)) = line.text.split_once('|') else { continue };
         let (label, cells): (&str, Vec<&str>) = (label.trim(), cells.split('|').map(str::trim).collect());
         if is_header(line.text) {
-            let dump = results.outcomes.last().map_or(1, |last| last.dump + 1);
+            let dump = results.next_dump();
             first_core = results.outcomes.len();
             let cores = cells.iter().filter(|cell| !cell.is_empty());
             results
@@ -43,7 +44,7 @@ pub(super) fn read(text: &str) -> Result<Results, TableError> {
             heading = label;
         } else if let Some((name, unit)) = our_name(heading, label) {
             let cores = &mut results.outcomes[first_core..];
-            if cells.len() < cores.len() || unfinished == Some(line.number) {
+            if cells.len() < cores.len() || line.is_unfinished {
                 return Err(line.fault(format!("the row `{label}` is not complete; is the file cut off?")));
             }
             for (outcome, cell) in cores.iter_mut().zip(cells) {

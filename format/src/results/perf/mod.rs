@@ -1,30 +1,24 @@
-//! `perf stat`'s reports. `line` reads a counter's line, and this gathers those by report and core.
+//! `perf stat`. `line` reads a counter's line and `event` its name. This finds where each run's report begins and
+//! ends, and `report` makes results of one.
 
+mod event;
 mod line;
+mod report;
 
-use std::collections::BTreeMap;
-
-use super::outcome::{CYCLES, INSTRUCTIONS, Line, Outcome, Results, SECONDS, Spread, Tool, is_amount, lines};
+use super::log::{Line, lines};
+use super::outcome::{Results, Tool};
 use crate::table::TableError;
+use event::Event;
 use line::Reading;
+use report::Report;
 
 const HEADING: &str = "Performance counter stats for ";
 const ELAPSED: &str = " seconds time elapsed";
-const COMMON_EVENTS: [&str; 5] = [CYCLES, INSTRUCTIONS, "task-clock", "cpu-clock", "duration_time"];
-
-/// An event such as `cpu_core/cycles:u/`, as its unit of the processor, its name and its modifiers.
-fn parts(event: &str) -> (&str, &str, String) {
-    let (unit, rest) = event.split_once('/').unwrap_or(("", event));
-    let (inner, after) = rest.split_once('/').unwrap_or((rest, ""));
-    let is_modifier =
-        |(_, letters): &(&str, &str)| letters.chars().all(|letter| "ukhGHpPSDIWe".contains(letter));
-    let (name, modifiers) = inner.rsplit_once(':').filter(is_modifier).unwrap_or((inner, ""));
-    (
-        if unit == "cpu" { "" } else { unit },
-        if name == "cpu-cycles" { CYCLES } else { name },
-        modifiers.to_owned() + after,
-    )
-}
+/// `-o` writes this before each run.
+const STARTED: &str = "# started on";
+const CLOCKS: [&str; 3] = ["task-clock", "cpu-clock", "duration_time"];
+/// Two groups that both count an event throughout one run agree this closely.
+const GROUP_TOLERANCE: f64 = 0.02;
 
 /// Whether `line` heads the table of `-I`, which has no other heading.
 fn heads_intervals(line: &str) -> bool {
@@ -33,116 +27,101 @@ fn heads_intervals(line: &str) -> bool {
 }
 
 pub(super) fn recognises(head: &str) -> bool {
-    let is_common = |reading: Reading| COMMON_EVENTS.contains(&parts(&reading.event).1);
+    let is_common = |reading: Reading| {
+        let event = Event::of(&reading.event);
+        event.column().is_some() || CLOCKS.contains(&event.name)
+    };
     let is_ours = |text: &str| {
         heads_intervals(text) || line::json(text).is_some() || line::separated(text).is_some_and(is_common)
     };
     head.contains(HEADING) || lines(head).take(200).any(|line| is_ours(line.text))
 }
 
-/// For each event, its count under each set of modifiers, and the time stamp that was added last.
-type Events = BTreeMap<String, BTreeMap<String, (f64, Option<f64>)>>;
-
-#[derive(Default)]
-struct Report {
-    command: Option<String>,
-    runs: Option<u64>,
-    seconds: Option<f64>,
-    standard_error: Option<f64>,
-    /// The first line's place and event. Without headings, a new report shows in their coming again.
-    first: Option<(Option<String>, String)>,
-    /// By place and unit of the processor.
-    counts: BTreeMap<(String, String), Events>,
-    is_multiplexed: bool,
+/// Whether a file that is nothing else may be `-x` with only rarer events.
+pub(super) fn resembles(head: &str) -> bool {
+    let is_whole = |reading: Reading| reading.coverage.is_some_and(|percent| percent <= 100.0);
+    lines(head).take(200).any(|line| line::separated(line.text).is_some_and(is_whole))
 }
 
-impl Report {
-    /// From `'COMMAND' (5 runs):`.
-    fn headed(heading: &str) -> Self {
-        let (command, rest) = heading.rsplit_once('\'').unwrap_or((heading, ""));
-        let runs = rest.trim().strip_prefix('(').and_then(|rest| rest.split(' ').next()?.parse().ok());
-        Self {
-            command: Some(command.strip_prefix('\'').unwrap_or(command).to_owned()),
-            runs,
-            ..Self::default()
+/// Where each run begins, among `readings` of `-x` or `-j` with nothing between the runs. The first event coming
+/// again is not enough, since two groups of one run may both have it. Either the whole list of events repeats, or
+/// that event has a count which the same run cannot have given.
+fn starts_of_runs(readings: &[Reading]) -> Vec<usize> {
+    let is_same = |a: &Reading, b: &Reading| (&a.place, &a.event) == (&b.place, &b.event);
+    let again = || (1..readings.len()).filter(|&at| is_same(&readings[at], &readings[0]));
+    let repeats = |&period: &usize| {
+        readings.len().is_multiple_of(period)
+            && readings.iter().zip(&readings[period..]).all(|(a, b)| is_same(a, b))
+    };
+    if let Some(period) = again().find(repeats) {
+        return (0..readings.len()).step_by(period).collect();
+    }
+    let throughout =
+        |reading: &Reading| reading.value.filter(|_| reading.coverage.is_none_or(|percent| percent >= 100.0));
+    let mut starts = vec![0];
+    for at in again() {
+        let start = starts[starts.len() - 1];
+        let counts = throughout(&readings[start]).zip(throughout(&readings[at]));
+        // Nobody asks for the same group twice.
+        let is_repeat =
+            at - start > 1 && readings[start..at].iter().zip(&readings[at..]).all(|(a, b)| is_same(a, b));
+        if is_repeat || counts.is_some_and(|(first, own)| (own - first).abs() > GROUP_TOLERANCE * first) {
+            starts.push(at);
+        }
+    }
+    starts
+}
+
+/// The reports so far.
+#[derive(Default)]
+struct Reports {
+    ended: Vec<Report>,
+    current: Report,
+    /// Whether the current report may be the `--summary` of the one before.
+    follows_on: bool,
+    /// Readings of `-x` or `-j` without a time stamp, which wait until it is known where their runs begin.
+    waiting: Vec<Reading>,
+}
+
+impl Reports {
+    fn begin(&mut self, next: Report) {
+        let mut report = std::mem::replace(&mut self.current, next);
+        if !report.is_empty() {
+            self.ended.pop_if(|intervals| self.follows_on && report.absorbs(intervals));
+            self.ended.push(report);
+            self.follows_on = true;
         }
     }
 
-    /// From `1.25` or `1.25 +- 0.01`.
-    fn read_elapsed(&mut self, numbers: &str, line: &Line) -> Result<(), TableError> {
-        let (mean, error) = numbers.split_once("+-").unwrap_or((numbers, ""));
-        let seconds = line::decimal(mean.trim()).filter(is_amount);
-        self.seconds = Some(seconds.ok_or_else(|| line.not_an_amount("time elapsed", mean))?);
-        self.standard_error = line::decimal(error.trim()).filter(is_amount);
-        Ok(())
-    }
-
-    fn add(&mut self, reading: Reading) {
-        self.first.get_or_insert_with(|| (reading.place.clone(), reading.event.clone()));
-        self.seconds = reading.stamp.or(self.seconds);
-        let (Some(value), (unit, name, modifiers)) = (reading.value.filter(is_amount), parts(&reading.event))
-        else {
-            return;
-        };
-        self.is_multiplexed |=
-            [CYCLES, INSTRUCTIONS].contains(&name) && reading.coverage.is_some_and(|percent| percent < 100.0);
-        let events = self.counts.entry((reading.place.unwrap_or_default(), unit.to_owned())).or_default();
-        let (count, stamp) =
-            events.entry(name.to_owned()).or_default().entry(modifiers).or_insert((value, reading.stamp));
-        // Intervals add up. An event that was asked for twice does not.
-        if *stamp != reading.stamp {
-            (*count, *stamp) = (*count + value, reading.stamp);
-        }
-    }
-
-    fn finish(self, results: &mut Results) {
-        let dump = results.outcomes.last().map_or(1, |last| last.dump + 1);
-        let is_core = |events: &Events| events.contains_key(CYCLES) || events.contains_key(INSTRUCTIONS);
-        let mut cores: Vec<Option<&(String, String)>> =
-            self.counts.iter().filter(|(_, events)| is_core(events)).map(|(key, _)| Some(key)).collect();
-        if cores.is_empty() && (self.seconds.is_some() || !self.counts.is_empty()) {
-            cores.push(None);
-        }
-        for core in cores {
-            let name =
-                |(place, unit): &(String, String)| format!("{place}/{unit}").trim_matches('/').to_owned();
-            let mut outcome = Outcome::of_core(core.map(name).unwrap_or_default(), dump);
-            let is_shared = |key: &(String, String)| {
-                key.1.is_empty() && (key.0.is_empty() || core.is_some_and(|own| own.0 == key.0))
-            };
-            for (event, counts) in self
-                .counts
-                .iter()
-                .filter(|(key, _)| core == Some(key) || is_shared(key))
-                .flat_map(|(_, events)| events)
-            {
-                // Without a count of everything, the user's and the kernel's add up.
-                outcome.put(
-                    event,
-                    counts.get("").map_or_else(|| counts.values().map(|count| count.0).sum(), |all| all.0),
-                );
+    fn add_waiting(&mut self) {
+        let starts = starts_of_runs(&self.waiting);
+        for (at, reading) in std::mem::take(&mut self.waiting).into_iter().enumerate() {
+            if starts.binary_search(&at).is_ok() {
+                self.begin(Report::default());
             }
-            let seconds = self.seconds.or(outcome.get("duration_time").map(|nanoseconds| nanoseconds / 1e9));
-            seconds.into_iter().for_each(|seconds| outcome.put(SECONDS, seconds));
-            outcome.command.clone_from(&self.command);
-            outcome.spread = self.runs.zip(self.standard_error).map(|(runs, error)| Spread {
-                deviation: error * (runs as f64).sqrt(),
-                runs: Some(runs),
-                extremes: None,
-            });
-            results.outcomes.push(outcome);
+            self.current.add(reading);
         }
-        if self.is_multiplexed {
-            results.warn(
-                "cycles or instructions were counted for only part of the time, and perf has scaled them up",
-            );
+    }
+
+    /// Time starts again with each run.
+    fn add_interval(&mut self, reading: Reading) {
+        self.add_waiting();
+        if self.current.stamp.is_none() || reading.stamp < self.current.stamp {
+            self.begin(Report::default());
         }
+        self.current.add(reading);
+    }
+
+    fn end_run(&mut self) {
+        self.add_waiting();
+        self.begin(Report::default());
+        self.follows_on = false;
     }
 }
 
 pub(super) fn read(text: &str) -> Result<Results, TableError> {
-    let (mut results, mut report) = (Results::new(Tool::Perf), Report::default());
-    let is_plain = text.contains(HEADING) || text.lines().any(heads_intervals);
+    let (mut reports, is_plain) =
+        (Reports::default(), text.contains(HEADING) || text.lines().any(heads_intervals));
     // The heading of the report that has not ended yet. What lies outside one is the program's own output.
     let (mut open, mut in_intervals) = (None::<Line>, false);
     let cut_off = |heading: Line| {
@@ -151,26 +130,30 @@ pub(super) fn read(text: &str) -> Result<Results, TableError> {
     for line in lines(text) {
         if let Some((_, heading)) = line.text.split_once(HEADING) {
             open.replace(line).map_or(Ok(()), |earlier| Err(cut_off(earlier)))?;
-            std::mem::replace(&mut report, Report::headed(heading)).finish(&mut results);
-        } else if let Some((numbers, _)) = line.text.split_once(ELAPSED).filter(|_| open.is_some()) {
-            report.read_elapsed(numbers, &line)?;
+            reports.begin(Report::headed(heading));
+        } else if let Some((numbers, after)) = line.text.split_once(ELAPSED).filter(|_| open.is_some()) {
+            reports.current.read_elapsed(numbers, after, &line)?;
             open = None;
-        } else if line.text.starts_with("# started on") {
-            std::mem::take(&mut report).finish(&mut results);
+        } else if line.text.starts_with(STARTED) {
+            open.map_or(Ok(()), |heading| Err(cut_off(heading)))?;
+            reports.end_run();
         } else if is_plain {
             in_intervals |= heads_intervals(line.text);
-            let counts = |reading: &Reading| open.is_some() || (in_intervals && reading.stamp.is_some());
-            line::plain(line.text).filter(counts).into_iter().for_each(|reading| report.add(reading));
-        } else if let Some(reading) = line::json(line.text).or_else(|| line::separated(line.text)) {
-            let is_first = |(place, event): &(Option<String>, String)| {
-                (place, event) == (&reading.place, &reading.event)
-            };
-            if reading.stamp.is_none() && report.first.as_ref().is_some_and(is_first) {
-                std::mem::take(&mut report).finish(&mut results);
+            match line::plain(line.text) {
+                Some(reading) if open.is_some() => reports.current.add(reading),
+                Some(reading) if in_intervals && reading.stamp.is_some() => reports.add_interval(reading),
+                _ => {}
             }
-            report.add(reading);
+        } else {
+            match line::json(line.text).or_else(|| line::separated(line.text)) {
+                Some(reading) if reading.stamp.is_some() => reports.add_interval(reading),
+                reading => reports.waiting.extend(reading),
+            }
         }
     }
-    report.finish(&mut results);
-    open.map_or(Ok(results), |heading| Err(cut_off(heading)))
+    open.map_or(Ok(()), |heading| Err(cut_off(heading)))?;
+    reports.end_run();
+    let mut results = Results::new(Tool::Perf);
+    reports.ended.into_iter().for_each(|report| report.finish(&mut results));
+    Ok(results)
 }
