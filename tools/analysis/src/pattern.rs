@@ -1,5 +1,8 @@
 //! Patterns that take names apart: `{config}/{trace}-*.txt`.
 
+/// No more ways to split one name are looked for.
+const MAX_SPLITS: usize = 256;
+
 #[derive(Clone, Debug)]
 enum Part {
     Text(String),
@@ -20,7 +23,7 @@ pub(crate) struct Fields<'a>(Vec<(&'static str, &'a str)>);
 
 impl<'a> Fields<'a> {
     pub(crate) fn get(&self, name: &str) -> Option<&'a str> {
-        self.0.iter().find(|field| field.0 == name).map(|field| field.1)
+        self.0.iter().rfind(|field| field.0 == name).map(|field| field.1)
     }
 }
 
@@ -60,37 +63,56 @@ impl Pattern {
 
     /// The fields of `name`, if its end matches.
     pub(crate) fn fields<'a>(&self, name: &'a str) -> Option<Fields<'a>> {
-        let mut search =
-            Search { parts: &self.parts, name, fields: Vec::new(), dead_ends: Default::default() };
+        self.search(name, 1).pop()
+    }
+
+    /// The ways in which the end of `name` matches, with the shortest gaps first.
+    pub(crate) fn splits<'a>(&self, name: &'a str) -> Vec<Fields<'a>> {
+        self.search(name, MAX_SPLITS)
+    }
+
+    fn search<'a>(&self, name: &'a str, limit: usize) -> Vec<Fields<'a>> {
+        let mut search = Search { parts: &self.parts, name, limit, ..Search::default() };
         let mut starts = name.rmatch_indices('/').map(|(slash, _)| slash + 1).chain([0]);
-        starts.any(|start| search.matches(0, start)).then_some(Fields(search.fields))
+        starts.any(|start| search.matches(0, start));
+        search.found
     }
 }
 
+#[derive(Default)]
 struct Search<'a, 'b> {
     parts: &'b [Part],
     name: &'a str,
+    limit: usize,
+    /// The fields before the part that is being tried.
     fields: Vec<(&'static str, &'a str)>,
+    found: Vec<Fields<'a>>,
     /// What has failed is not tried again, or many gaps would take for ever.
     dead_ends: rustc_hash::FxHashSet<(usize, usize)>,
 }
 
 impl Search<'_, '_> {
-    /// Whether the parts from `part` on match the name from `at` on.
+    /// Finds the ways in which the parts from `part` on match the name from `at` on, and says if there is any.
     fn matches(&mut self, part: usize, at: usize) -> bool {
-        let rest = &self.name[at..];
+        let (rest, known) = (&self.name[at..], self.found.len());
         match self.parts.get(part) {
-            None => rest.is_empty(),
-            Some(_) if !self.dead_ends.insert((part, at)) => false,
-            Some(Part::Text(text)) => rest.starts_with(text) && self.matches(part + 1, at + text.len()),
+            _ if known == self.limit || self.dead_ends.contains(&(part, at)) => {}
+            None => self.found.extend(rest.is_empty().then(|| Fields(self.fields.clone()))),
+            Some(Part::Text(text)) => _ = rest.starts_with(text) && self.matches(part + 1, at + text.len()),
             Some(&Part::Gap(field)) => {
-                let mut lengths = usize::from(field.is_some())..=rest.find('/').unwrap_or(rest.len());
-                let length = lengths
-                    .find(|&length| rest.is_char_boundary(length) && self.matches(part + 1, at + length));
-                self.fields.extend(field.zip(length).map(|(field, length)| (field, &rest[..length])));
-                length.is_some()
+                let (lengths, depth) =
+                    (usize::from(field.is_some())..=rest.find('/').unwrap_or(rest.len()), self.fields.len());
+                for length in lengths.filter(|&length| rest.is_char_boundary(length)) {
+                    self.fields.extend(field.map(|field| (field, &rest[..length])));
+                    self.matches(part + 1, at + length);
+                    self.fields.truncate(depth);
+                }
             }
         }
+        if self.found.len() == known {
+            self.dead_ends.insert((part, at));
+        }
+        self.found.len() > known
     }
 }
 

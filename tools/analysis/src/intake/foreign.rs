@@ -6,6 +6,11 @@ use simstrata_format::table::{Series, TraceLabel, Window};
 
 use super::naming::Named;
 use crate::case::{COMMITTED, Case, Foreign, grouped_by};
+use crate::study::Study;
+use crate::warning::Warning;
+
+/// Repeated runs differ by less than this factor in their instructions, even where threads spin.
+const WORK_FACTOR: f64 = 1.25;
 
 /// The runs of one result.
 fn series(named: &mut Named) -> Series {
@@ -64,6 +69,20 @@ fn case(mut group: Vec<Named>) -> anyhow::Result<Case> {
     Ok(case)
 }
 
-pub(super) fn cases(all: Vec<Named>) -> anyhow::Result<Vec<Case>> {
-    grouped_by(all, |one| (one.trace.clone(), one.config.clone())).into_iter().map(case).collect()
+/// Warns of runs that cannot well be repeats of one program.
+fn check_work(case: &Case, study: &Study) {
+    let counts = case.rows.counter(COMMITTED).unwrap_or_default().iter().copied();
+    if let Some((least, most)) = counts.clone().reduce(f64::min).zip(counts.reduce(f64::max))
+        && most > WORK_FACTOR * least
+    {
+        study.warn(Warning::Intake(format!(
+            "the runs of {} have from {least} to {most} instructions, so they may not be repeats of one program",
+            case.name()
+        )));
+    }
+}
+
+pub(super) fn cases(all: Vec<Named>, study: &Study) -> anyhow::Result<Vec<Case>> {
+    let groups = grouped_by(all, |one| (one.trace.clone(), one.config.clone()));
+    groups.into_iter().map(|group| case(group).inspect(|case| check_work(case, study))).collect()
 }

@@ -5,15 +5,23 @@
 //! | `source` | a file, and its name in messages |
 //! | `units` | joins the runs of our own tables into cases |
 //! | `reading` | what the user says about other tools' files |
-//! | `naming` | which of their results count, and what each is of |
+//! | `remarks` | what is wrong with them, said once for all |
+//! | `choice` | which of their dumps and cores count |
+//! | `splits` | which way `--names` splits a name that has several |
+//! | `naming` | what each result is of |
+//! | `simpoints` | ties a result to its cluster |
 //! | `points` | combines simulation points by their weights |
 //! | `foreign` | joins those results into cases |
 
+mod choice;
 mod foreign;
 mod naming;
 mod points;
 mod reading;
+mod remarks;
+mod simpoints;
 mod source;
+mod splits;
 mod units;
 
 use anyhow::{Context, bail, ensure};
@@ -22,8 +30,8 @@ use simstrata_format::table::{FunctionCosts, Series, Units, read_functions};
 
 use crate::case::Case;
 use crate::study::Study;
-use crate::warning::Warning;
 pub use reading::{Dump, Needs, Reading};
+use remarks::Remarks;
 pub use source::{Source, names};
 
 /// All that some files hold.
@@ -49,25 +57,23 @@ impl Contents {
 pub fn read(sources: &[Source], reading: &Reading, needs: &Needs, study: &Study) -> anyhow::Result<Contents> {
     let mut options = Options::default();
     (options.columns, options.counters) = (reading.columns.clone(), needs.counters.clone());
+    options.are_runs = reading.dump == Some(Dump::Runs);
     let (mut units, mut tables, mut files, mut functions) =
         (Units::default(), Vec::new(), Vec::new(), Vec::new());
+    let mut remarks = Remarks::default();
     for source in sources {
         let name = || source.clone();
-        match open(source.open()?, &options).with_context(name)? {
+        let Some(content) = remarks.keep(source, open(source.open()?, &options)) else { continue };
+        match content {
             Content::Units(table) => {
                 units.read(table).with_context(name)?;
                 tables.push(name());
             }
             Content::Functions(table) => functions.extend(read_functions(table).with_context(name)?),
-            Content::Results(results) => {
-                results
-                    .warnings
-                    .iter()
-                    .for_each(|warning| study.warn(Warning::Intake(format!("{source}: {warning}"))));
-                files.push((source, results));
-            }
+            Content::Results(results) => files.push((source, results)),
         }
     }
+    remarks.deliver(study)?;
     let series =
         if tables.is_empty() { Vec::new() } else { units.finish().with_context(|| names(&tables))? };
     let Reading { names, dump, core, weights, .. } = reading;
@@ -77,7 +83,7 @@ pub fn read(sources: &[Source], reading: &Reading, needs: &Needs, study: &Study)
         );
     }
     let named = points::combine(naming::name(files, needs.several, reading, study)?, reading)?;
-    Ok(Contents { series, tables, foreign: foreign::cases(named)?, functions })
+    Ok(Contents { series, tables, foreign: foreign::cases(named, study)?, functions })
 }
 
 /// The cases of `sources`, of which there is at least one.

@@ -1,12 +1,15 @@
-//! Which of another tool's results count, and the trace, configuration and run of each.
+//! The trace, configuration and run of each of another tool's results.
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simstrata_format::results::{Outcome, Results, Tool};
 
+use super::choice;
 use super::reading::{Dump, Reading, Several};
+use super::remarks::Remarks;
 use super::source::Source;
-use crate::pattern::Fields;
+use super::splits::{self, Subject};
+use crate::pattern::{Fields, Pattern};
 use crate::study::Study;
 use crate::warning::Warning;
 
@@ -63,73 +66,6 @@ fn distinct<'a, T: Eq + std::hash::Hash>(outcomes: &'a [Outcome], key: impl Fn(&
     outcomes.iter().map(key).collect::<FxHashSet<T>>().len()
 }
 
-/// The most dumps that one command has. Those of different commands are different designs.
-fn repeats(outcomes: &[Outcome]) -> usize {
-    let mut dumps: FxHashMap<Option<&str>, FxHashSet<usize>> = FxHashMap::default();
-    for outcome in outcomes {
-        dumps.entry(outcome.command.as_deref()).or_default().insert(outcome.dump);
-    }
-    dumps.values().map(FxHashSet::len).max().unwrap_or(0)
-}
-
-/// Leaves the dumps that count, and returns what those are to each other.
-fn choose_dumps(
-    results: &mut Results,
-    is_point: bool,
-    several: Several,
-    file: &Source,
-    reading: &Reading,
-    study: &Study,
-) -> anyhow::Result<Dump> {
-    let (outcomes, is_timer) = (&mut results.outcomes, matches!(results.tool, Tool::Perf | Tool::Hyperfine));
-    let (count, last) = (repeats(outcomes), outcomes[outcomes.len() - 1].dump);
-    let choice = match (reading.dump, several) {
-        (Some(choice), _) => choice,
-        _ if count == 1 => Dump::Each,
-        _ if is_point => Dump::Last,
-        (None, Several::Runs) if is_timer => Dump::Runs,
-        (None, Several::Runs) => {
-            bail!("it has {count} dumps, and one may be a warm-up; give --dump last, or a dump's number")
-        }
-        (None, Several::Listed) => {
-            let hint = if is_timer {
-                "--dump runs takes them for runs"
-            } else {
-                "if one is a warm-up, give --dump last"
-            };
-            study.warn(Warning::Intake(format!(
-                "{file}: each of its {count} dumps is a result of its own; {hint}"
-            )));
-            Dump::Each
-        }
-    };
-    match choice {
-        Dump::Number(number) => {
-            outcomes.retain(|outcome| outcome.dump == number);
-            ensure!(!outcomes.is_empty(), "dump {number} has no result; the last that has one is {last}");
-        }
-        Dump::Last => {
-            let lasts: FxHashMap<_, _> =
-                outcomes.iter().map(|outcome| (outcome.command.clone(), outcome.dump)).collect();
-            outcomes.retain(|outcome| lasts[&outcome.command] == outcome.dump);
-        }
-        Dump::Each | Dump::Runs => {}
-    }
-    Ok(choice)
-}
-
-fn choose_core(outcomes: &mut Vec<Outcome>, wanted: &str) -> anyhow::Result<()> {
-    let mut cores: Vec<String> = outcomes.iter().filter_map(|outcome| outcome.core.clone()).collect();
-    let is_wanted = |core: &str| {
-        core.strip_suffix(wanted).is_some_and(|rest| rest.is_empty() || rest.ends_with(['.', '/']))
-    };
-    outcomes.retain(|outcome| outcome.core.as_deref().is_some_and(is_wanted));
-    cores.sort();
-    cores.dedup();
-    ensure!(!outcomes.is_empty(), "no core `{wanted}` has a result; there are: {}", cores.join(", "));
-    Ok(())
-}
-
 fn point(fields: &Fields, outcome: &Outcome, reading: &Reading) -> anyhow::Result<Option<Point>> {
     let number = |text: &str| {
         text.parse().ok().with_context(|| format!("the simulation point `{text}` is not a whole number"))
@@ -145,39 +81,51 @@ fn point(fields: &Fields, outcome: &Outcome, reading: &Reading) -> anyhow::Resul
     })
 }
 
-/// The results of one file. A command that other files have too is no name for a design.
-fn name_file<'a>(
-    (file, mut results): (&'a Source, Results),
-    label: &str,
-    is_shared: impl Fn(&str) -> bool,
+/// What `--names` is tried on where the path does not match: a timed command, or the name of a benchmark.
+fn subject_of(outcome: &Outcome, tool: Tool) -> Option<&String> {
+    outcome.command.as_ref().or(outcome.trace.as_ref().filter(|_| tool == Tool::GoogleBenchmark))
+}
+
+/// What the naming of one file needs to know of all.
+struct Company<'a> {
+    reading: &'a Reading,
     several: Several,
-    reading: &Reading,
-    study: &Study,
+    /// The fields of each path and command that matches `--names`.
+    fields: FxHashMap<&'a str, Fields<'a>>,
+    /// The number of files that have each command. One that several have is no name for a design.
+    files_with: FxHashMap<String, usize>,
+}
+
+/// The results of one file.
+fn name_file<'a>(
+    file: &'a Source,
+    results: &mut Results,
+    label: &str,
+    company: &Company,
 ) -> anyhow::Result<Vec<Named<'a>>> {
-    let path = file.to_string();
-    let of_path = reading.names.as_ref().and_then(|pattern| pattern.fields(&path));
-    let is_point =
-        reading.weights.is_some() || of_path.as_ref().is_some_and(|fields| fields.get("weight").is_some());
-    let dumps = choose_dumps(&mut results, is_point, several, file, reading, study)?;
-    let Results { tool, mut outcomes, .. } = results;
-    reading.core.iter().try_for_each(|core| choose_core(&mut outcomes, core))?;
-    let (has_cores, has_dumps) = (distinct(&outcomes, |outcome| &outcome.core) > 1, repeats(&outcomes) > 1);
+    let (&Company { reading, several, .. }, tool) = (company, results.tool);
+    let of_path = company.fields.get(file.to_string().as_str());
+    let is_point = reading.weights.is_some() || of_path.is_some_and(|fields| fields.get("weight").is_some());
+    let dumps = choice::dumps(results, is_point, several, reading)?;
+    choice::cores(results, several, reading)?;
+    let outcomes = std::mem::take(&mut results.outcomes);
+    let (has_cores, has_dumps) =
+        (distinct(&outcomes, |outcome| &outcome.core) > 1, choice::repeats(&outcomes) > 1);
     let (has_commands, mut named) = (distinct(&outcomes, |outcome| &outcome.command) > 1, Vec::new());
     for mut outcome in outcomes {
-        let (command, none) = (outcome.command.take(), Fields::default());
-        let of_command = reading
-            .names
-            .as_ref()
-            .zip(command.as_ref())
-            .and_then(|(pattern, command)| pattern.fields(command));
-        let fields = match (of_path.as_ref().or(of_command.as_ref()), &reading.names, &command) {
-            (Some(fields), ..) => fields,
-            (None, None, _) => &none,
-            (None, Some(pattern), Some(command)) => {
-                bail!("neither the path nor `{command}` matches --names '{pattern}'")
-            }
-            (None, Some(pattern), None) => bail!("the path does not match --names '{pattern}'"),
-        };
+        let (subject, none) = (subject_of(&outcome, tool), Fields::default());
+        let fields =
+            match (of_path.or_else(|| company.fields.get(subject?.as_str())), &reading.names, subject) {
+                (Some(fields), ..) => fields,
+                (None, None, _) => &none,
+                (None, Some(pattern), Some(subject)) => {
+                    bail!("neither the path nor `{subject}` matches --names '{pattern}'")
+                }
+                (None, Some(pattern), None) => bail!("the path does not match --names '{pattern}'"),
+            };
+        // A benchmark's name that has given the design is not the trace's as well.
+        outcome.trace.take_if(|_| of_path.is_none() && fields.get("config").is_some());
+        let command = outcome.command.take();
         let field = |name: &str| fields.get(name).map(String::from);
         let config = match (field("config").or(outcome.config.take()), &command) {
             (Some(config), Some(command)) if has_commands && of_path.is_some() => {
@@ -186,11 +134,13 @@ fn name_file<'a>(
             (Some(config), _) => config,
             (None, Some(command))
                 if reading.names.is_some() && of_path.is_some()
-                    || !is_shared(command) && reading.names.is_none() =>
+                    || company.files_with[command] == 1 && reading.names.is_none() =>
             {
                 command.clone()
             }
-            (None, _) if reading.names.is_some() => tool.to_string(),
+            (None, _) if reading.names.is_some() && (of_path.is_some() || command.is_some()) => {
+                tool.to_string()
+            }
             (None, Some(command)) if has_commands => format!("{label}: {command}"),
             (None, _) => label.to_owned(),
         };
@@ -226,6 +176,39 @@ fn name_file<'a>(
     Ok(named)
 }
 
+/// The names that `--names` is to split.
+fn subjects(files: &[(&Source, Results)], pattern: &Pattern) -> Vec<Subject> {
+    let mut subjects = Vec::new();
+    for (file, Results { tool, outcomes, .. }) in files {
+        let path = file.to_string();
+        if pattern.fields(&path).is_some() {
+            subjects.push(Subject { name: path, trace: outcomes[0].trace.clone() });
+        } else {
+            let names = outcomes.iter().filter_map(|outcome| subject_of(outcome, *tool));
+            subjects.extend(names.map(|name| Subject { name: name.clone(), trace: None }));
+        }
+    }
+    subjects
+}
+
+/// Warns of the runs of gem5 whose last dump comes sooner than the others', for they may have died after a warm-up.
+fn check_lasts(named: &[Named], remarks: &mut Remarks) {
+    let whole = || {
+        named
+            .iter()
+            .filter(|one| one.tool == Tool::Gem5 && one.point.is_none() && one.outcome.weight.is_none())
+    };
+    let most = whole().map(|one| one.outcome.dump).max().unwrap_or(0);
+    let mut short: Vec<&Source> = whole().filter(|one| one.outcome.dump < most).map(|one| one.file).collect();
+    short.dedup_by_key(|file| file.path().to_owned());
+    for file in short {
+        remarks.warn(
+            file,
+            "it has fewer dumps than other files, so its last may be the warm-up of a run that died",
+        );
+    }
+}
+
 pub(super) fn name<'a>(
     files: Vec<(&'a Source, Results)>,
     several: Several,
@@ -235,21 +218,27 @@ pub(super) fn name<'a>(
     if files.is_empty() {
         return Ok(Vec::new());
     }
-    let (labels, mut named) = (labels(&files), Vec::new());
-    let mut files_with: FxHashMap<String, usize> = FxHashMap::default();
+    let subjects = reading.names.as_ref().map_or(Vec::new(), |pattern| subjects(&files, pattern));
+    let splits = reading.names.as_ref().map(|pattern| splits::choose(pattern, &subjects));
+    let (fields, warning) = splits.transpose()?.unwrap_or_default();
+    warning.into_iter().for_each(|warning| study.warn(Warning::Intake(warning)));
+    let mut company = Company { reading, several, fields, files_with: FxHashMap::default() };
     for (_, results) in &files {
         for command in
             results.outcomes.iter().filter_map(|outcome| outcome.command.clone()).collect::<FxHashSet<_>>()
         {
-            *files_with.entry(command).or_default() += 1;
+            *company.files_with.entry(command).or_default() += 1;
         }
     }
-    for (file, label) in files.into_iter().zip(&labels) {
-        let input = file.0;
-        named.extend(
-            name_file(file, label, |command| files_with[command] > 1, several, reading, study)
-                .context(input.clone())?,
-        );
+    let (labels, mut named, mut remarks) = (labels(&files), Vec::new(), Remarks::default());
+    for ((file, mut results), label) in files.into_iter().zip(&labels) {
+        named
+            .extend(remarks.keep(file, name_file(file, &mut results, label, &company)).into_iter().flatten());
+        results.warnings.into_iter().for_each(|warning| remarks.warn(file, warning));
     }
+    if reading.dump == Some(Dump::Last) {
+        check_lasts(&named, &mut remarks);
+    }
+    remarks.deliver(study)?;
     Ok(named)
 }

@@ -6,11 +6,10 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, bail, ensure};
-use simstrata_format::vectors::{read_simpoints, read_weights};
 
 use super::naming::{Named, Point};
 use super::reading::Reading;
-use super::source::Source;
+use super::simpoints::Simpoints;
 use crate::case::grouped_by;
 
 /// Weights are printed with few digits, and so add up to 1 only this closely.
@@ -19,62 +18,21 @@ const NAMED_CLUSTERS: usize = 10;
 
 type Weights = Vec<(String, f64)>;
 
-/// SimPoint's files for one program.
-struct Simpoints {
-    weights: BTreeMap<u64, f64>,
-    /// The interval and the cluster of each point, in order of time.
-    points: Option<Vec<(u64, u64)>>,
-}
-
-impl Simpoints {
-    fn read(program: &str, weights: &Source, simpoints: Option<&Source>) -> anyhow::Result<Self> {
-        let file = weights.for_trace(program);
-        let weights = read_weights(file.open()?).context(file)?;
-        let Some(file) = simpoints.map(|file| file.for_trace(program)) else {
-            return Ok(Self { weights, points: None });
-        };
-        let intervals = read_simpoints(file.open()?).context(file.clone())?;
-        ensure!(intervals.keys().eq(weights.keys()), "{file}: its clusters are not those of the weights");
-        let mut points: Vec<(u64, u64)> =
-            intervals.into_iter().map(|(cluster, interval)| (interval, cluster)).collect();
-        points.sort_unstable();
-        Ok(Self { weights, points: Some(points) })
+/// A point that was cut off after its warm-up has a last dump too, which is no result. All such are named.
+fn check_dumps(groups: &[Vec<Named>]) -> anyhow::Result<()> {
+    let mut short = Vec::new();
+    for group in groups {
+        let most = group.iter().map(|one| one.outcome.dump).max().unwrap_or(0);
+        short.extend(group.iter().filter(|one| one.outcome.dump < most).map(|one| one.file.to_string()));
     }
-
-    fn cluster(&self, point: Option<&Point>) -> anyhow::Result<u64> {
-        let points = || {
-            self.points
-                .as_ref()
-                .context("an {interval} or a {checkpoint} needs --simpoints, to find its cluster")
-        };
-        let found = match point {
-            Some(&Point::Cluster(cluster)) if self.weights.contains_key(&cluster) => return Ok(cluster),
-            Some(Point::Cluster(cluster)) => {
-                bail!(
-                    "cluster {cluster} has no weight; gem5 numbers its points in order of time, and {{checkpoint}} takes those"
-                )
-            }
-            Some(Point::Interval(number)) => points()?.iter().find(|point| point.0 == *number),
-            Some(Point::Checkpoint(number)) => points()?.get(*number as usize),
-            _ => bail!(
-                "which simulation point is this? Give --names with {{cluster}}, {{interval}} or {{checkpoint}}"
-            ),
-        };
-        Ok(found.context("its simulation point is not one of --simpoints")?.1)
-    }
-}
-
-/// A point that was cut off after its warm-up has a last dump too, which is no result.
-fn check_dumps(group: &[Named]) -> anyhow::Result<()> {
-    let most = group.iter().map(|one| one.outcome.dump).max().unwrap_or(0);
-    match group.iter().find(|one| one.outcome.dump < most) {
-        Some(Named { file, outcome, .. }) => bail!(
-            "{file}: it ends with dump {}, and other points with dump {most}, so that may be its warm-up; \
-             if this point has none, give --dump last",
-            outcome.dump
-        ),
-        None => Ok(()),
-    }
+    short.dedup();
+    ensure!(
+        short.is_empty(),
+        "{}: it has fewer dumps than other points, so its last may be its warm-up; if this point has none, give \
+         --dump last",
+        short.join(", ")
+    );
+    Ok(())
 }
 
 /// The name and the weight of each point, and what the user should know of them.
@@ -87,7 +45,7 @@ fn weigh(group: &[Named], reading: &Reading) -> anyhow::Result<(Weights, Option<
     for Named { file, point, outcome, .. } in group {
         points.push(match (&files, outcome.weight, point) {
             (Some(files), ..) => {
-                let cluster = files.cluster(point.as_ref()).context((*file).clone())?;
+                let cluster = files.cluster(point.as_ref(), file).context((*file).clone())?;
                 (cluster.to_string(), files.weights[&cluster])
             }
             (None, None, _) => bail!("{file}: this simulation point has no weight; give --weights"),
@@ -131,17 +89,13 @@ fn weigh(group: &[Named], reading: &Reading) -> anyhow::Result<(Weights, Option<
         faults.push(format!("the point of cluster {named}{more} is missing, with {share:.1}% of the weight"));
     }
     points.iter_mut().for_each(|point| point.1 /= found);
-    Ok((
-        points,
-        (!faults.is_empty())
-            .then(|| format!("{}; the weights that are there are scaled to 1", faults.join(", and "))),
-    ))
+    let scaled = (!faults.is_empty())
+        .then(|| format!("{}; the weights that are there are scaled to 1", faults.join(", and ")));
+    let doubt = files.and_then(|files| files.doubt(group[0].point.as_ref(), group[0].file));
+    Ok((points, scaled.into_iter().chain(doubt).reduce(|one, other| format!("{one}; also, {other}"))))
 }
 
 fn combine_group<'a>(mut group: Vec<Named<'a>>, reading: &Reading) -> anyhow::Result<Named<'a>> {
-    if reading.dump.is_none() {
-        check_dumps(&group)?;
-    }
     let (points, warning) = weigh(&group, reading)?;
     let mut columns: Vec<(String, Vec<f64>)> =
         group[0].outcome.columns.iter().map(|(name, _)| (name.clone(), vec![0.0])).collect();
@@ -168,7 +122,11 @@ pub(super) fn combine<'a>(all: Vec<Named<'a>>, reading: &Reading) -> anyhow::Res
     let is_point =
         |one: &Named| reading.weights.is_some() || one.point.is_some() || one.outcome.weight.is_some();
     let (points, mut others): (Vec<Named>, Vec<Named>) = all.into_iter().partition(is_point);
-    for group in grouped_by(points, |one| (one.trace.clone(), one.config.clone(), one.run.clone())) {
+    let groups = grouped_by(points, |one| (one.trace.clone(), one.config.clone(), one.run.clone()));
+    if reading.dump.is_none() {
+        check_dumps(&groups)?;
+    }
+    for group in groups {
         others.push(combine_group(group, reading)?);
     }
     Ok(others)

@@ -9,7 +9,7 @@ use crate::rate::Rate;
 pub enum Dump {
     /// The one with this number, from 1.
     Number(usize),
-    /// The last one.
+    /// The last one, but for that which gem5 adds at its exit.
     Last,
     /// Each, as a result of its own.
     Each,
@@ -42,7 +42,9 @@ impl Reading {
 /// What a question makes of a file with several dumps, unless [`Reading::dump`] says.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Several {
-    /// Each is a result.
+    /// Each is shown, even the one that gem5 adds at its exit.
+    Shown,
+    /// Each that was measured is a result.
     #[default]
     Listed,
     /// A timer's reports are runs. A simulator's dumps are refused, since one may be a warm-up.
@@ -61,6 +63,11 @@ impl Needs {
     /// For what takes all results together, where a warm-up must not slip in.
     pub fn pooled() -> Self {
         Self { several: Several::Runs, counters: Vec::new() }
+    }
+
+    /// For a list of all that the files hold.
+    pub fn listed() -> Self {
+        Self { several: Several::Shown, counters: Vec::new() }
     }
 
     /// For a rate, whose columns may be any of a simulator's statistics.

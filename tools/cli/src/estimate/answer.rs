@@ -15,6 +15,7 @@ use super::request::{Excerpt, Finding, Question, Request};
 
 fn needs(finding: &Finding) -> Needs {
     match finding {
+        Finding::List => Needs::listed(),
         Finding::Rate(rate) => Needs::of_rate(rate),
         Finding::Variability { .. }
         | Finding::Compare { .. }
