@@ -92,6 +92,20 @@ pub fn of(target: &str) -> Vec<Vec<u8>> {
             r#"{"results": [{"command": "a", "times": [1, 2], "exit_codes": [0, 0]}]}"#,
             "command,mean,stddev,min,max\na,2,1,1,3\n",
             "trace,config,run,ipc\nt,a,1,0.5\nt,a,2,0.6\n",
+            "trace,input,ipc\na,x,1\nb,x,3\nint mean,x,2\ngeomean,,\n",
+            "ChampSim completed\ntrace_0 a.xz\n[ROI Statistics]\nCore_0_instructions 2\nCore_0_cycles 3\n\
+             Core_0_LLC_total_miss 2\nCore_0_LLC_load_miss 2\n",
+            "1.000000000:a-7:30::cycles:u:9:100.00\n2.000000000:a-7:20::cycles:u:9:50.00\nsummary:a-7:50::cycles:u:9:75.00\n",
+            r#"{"results": [{"command": "a", "measurements": [{"time_wall_clock": {"value": 1, "unit": "second"}}]}]}"#,
+            "# zsim stats\n===\nroot: #\n c: #\n  c-0: #\n   cycles: 3 #\n   instrs: 2 #\n l2: #\n  l2-0: #\n   mGETS: 1 #\n===\n",
+            "Core 0\nCumulative: Cycles: 3 Instructions: 2 IPC: 0.6\nNODE_CYCLE 2 3\nNODE_INST_COUNT 1 2\n",
+            "CMD:cbp a.gz\n-ILP LIMIT STUDY\ninstructions = 2\ncycles = 3\n\
+             -DIRECT CONDITIONAL BRANCH PREDICTION MEASUREMENTS (50 Perc\nInstr Cycles\n1 2\n",
+            "TRACE : a NUM_INSTRUCTIONS : 9 NUM_MISPREDICTIONS : 1\n",
+            "Workload,Run,Instr,Cycles,MispBr,50PercInstr,50PercCycles\nint,a,4,6,1,2,3\n",
+            r#"{"benchmarks": [{"name": "a", "real_time": 1, "time_unit": "us"}, {"name": "a_mean", "real_time": 1}]}"#,
+            "name,iterations,real_time,cpu_time,time_unit\na_mean,3,1,1,ns\na_stddev,3,1,1,ns\n",
+            "Benchmark Time CPU Iterations\na/8 5 ns 5 ns 9\nb ERROR OCCURRED: 'x'\n",
         ]),
         "profile" => texts(&[include_str!("../data/v1.profile")]),
         _ => texts(&[

@@ -6,14 +6,14 @@ use super::assert_agrees;
 use crate::workbench::Workbench;
 
 /// A dump of gem5 with these lines.
-fn dump(lines: &[(&str, u64)]) -> String {
+pub(super) fn dump(lines: &[(&str, u64)]) -> String {
     let lines: String = lines.iter().map(|(name, value)| format!("{name}   {value}   # a count\n")).collect();
     format!(
         "\n---------- Begin Simulation Statistics ----------\n{lines}\n---------- End Simulation Statistics   ----------\n"
     )
 }
 
-fn one_core(instructions: u64, cycles: u64) -> String {
+pub(super) fn one_core(instructions: u64, cycles: u64) -> String {
     dump(&[("system.cpu.numCycles", cycles), ("system.cpu.commitStats0.numInsts", instructions)])
 }
 

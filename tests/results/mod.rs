@@ -1,6 +1,7 @@
 //! Statistics across runs and programs, other tools' results, sweeps and the report.
 
 mod foreign;
+mod intake;
 mod report;
 mod runs;
 mod suites;

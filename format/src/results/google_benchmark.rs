@@ -3,8 +3,6 @@
 //! A time is the elapsed time of one iteration. After its repetitions, a benchmark may have aggregates such as
 //! their mean, which are no runs. Only where the repetitions were not printed do the aggregates stand in for them.
 
-use std::io::Read;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
@@ -14,6 +12,7 @@ use super::outcome::{is_amount, quoted, seconds_in};
 use crate::table::{Line, Sheet, TableError};
 
 pub(super) const COLUMNS: [&str; 5] = ["name", "iterations", "real_time", "cpu_time", "time_unit"];
+const MAX_COLUMNS: usize = 256;
 const CPU_SECONDS: &str = "cpu_seconds";
 /// The numbers of an entry that are no counters.
 const BOOKKEEPING: [&str; 8] = [
@@ -168,8 +167,15 @@ pub(super) fn read_json(benchmarks: &[Value]) -> Result<Results, TableError> {
     gather((1..).zip(benchmarks).map(entry).collect::<Result<_, TableError>>()?)
 }
 
-pub(super) fn read_csv(input: impl Read) -> Result<Results, TableError> {
-    let (mut sheet, mut entries) = (Sheet::new(input, "table of Google Benchmark", "real_time")?, Vec::new());
+pub(super) fn read_csv(text: &str) -> Result<Results, TableError> {
+    // The row of a benchmark that failed has no cells for the counters.
+    let widest = text.lines().map(|line| line.split(',').count()).max().unwrap_or(0);
+    let padding =
+        |line: &str| ",".repeat(if line.contains(",,,,,,,,") { widest.min(MAX_COLUMNS) } else { 0 });
+    let padded: String =
+        text.lines().flat_map(|line| [line.to_owned(), padding(line), "\n".into()]).collect();
+    let (mut sheet, mut entries) =
+        (Sheet::new(padded.as_bytes(), "table of Google Benchmark", "real_time")?, Vec::new());
     while let Some(line) = sheet.advance()? {
         let [name, iterations, elapsed, cpu, unit] = sheet.columns(COLUMNS)?;
         if line == Line::Header {

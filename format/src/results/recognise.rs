@@ -134,7 +134,7 @@ pub fn open<'a>(input: impl Read + 'a, options: &Options) -> Result<Content<'a>,
         () if google_benchmark::recognises(&head) => google_benchmark::read(&read_text(input)?),
         () if has_columns(&championship::COLUMNS) => championship::read_table(input, given, *are_runs),
         () if given.is_empty() && has_columns(&google_benchmark::COLUMNS) => {
-            google_benchmark::read_csv(input)
+            google_benchmark::read_csv(&read_text(input)?)
         }
         () => match (hyperfine::key(has_columns).filter(|_| given.is_empty()), csv_key) {
             (Some(key), _) => hyperfine::read_csv(input, &key, *are_runs),

@@ -5,19 +5,10 @@ use rustc_hash::FxHashMap;
 use crate::results::outcome::{CYCLES, INSTRUCTIONS, Outcome, SECONDS};
 
 /// Words that no program has in its name.
-const CERTAIN: [&str; 9] = [
-    "geomean",
-    "gmean",
-    "amean",
-    "hmean",
-    "geometricmean",
-    "harmonicmean",
-    "arithmeticmean",
-    "arithmean",
-    "geoavg",
-];
+const CERTAIN: [&str; 8] =
+    ["gmean", "amean", "hmean", "geometricmean", "harmonicmean", "arithmeticmean", "arithmean", "geoavg"];
 /// Words that a program may have in its name, but hardly as all of it.
-const MEANS: [&str; 5] = ["mean", "means", "average", "averages", "avg"];
+const MEANS: [&str; 4] = ["mean", "average", "averages", "avg"];
 const TOTALS: [&str; 4] = ["total", "totals", "overall", "summary"];
 /// Words that are the names of programs too.
 const DOUBTFUL: [&str; 6] = ["median", "sum", "all", "gm", "am", "hm"];
@@ -30,7 +21,9 @@ const TOLERANCE: f64 = 0.005;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Suspicion {
     None,
-    /// It is one if its numbers are a mean or the sum of the others'.
+    /// A name such as `median`. It is one if its numbers are what the name says.
+    Slight,
+    /// A name such as `mean (int)`. It is one if its numbers are a mean or the sum of others'.
     Doubtful,
     /// It is one unless its numbers lie outside the others', as no mean does.
     Likely,
@@ -42,25 +35,23 @@ pub(super) fn suspicion(name: &str) -> Suspicion {
     let words: Vec<&str> =
         name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let has = |list: &[&str]| words.iter().any(|word| list.contains(word));
+    let is_certain = |word: &str| CERTAIN.contains(&word) || word.contains("geomean");
     match words[..] {
-        _ if has(&CERTAIN) || words.windows(2).any(|pair| CERTAIN.contains(&&*pair.concat())) => {
-            Suspicion::Certain
-        }
+        _ if words.iter().any(|word| is_certain(word)) => Suspicion::Certain,
+        _ if words.windows(2).any(|pair| is_certain(&pair.concat())) => Suspicion::Certain,
         [_] | ["grand", _] if has(&TOTALS) => Suspicion::Certain,
-        [_] if has(&MEANS) => Suspicion::Likely,
-        _ if has(&MEANS) || has(&TOTALS) || has(&DOUBTFUL) => Suspicion::Doubtful,
+        [_] | ["weighted", _] if has(&MEANS) => Suspicion::Likely,
+        _ if has(&MEANS) || has(&TOTALS) => Suspicion::Doubtful,
+        [_] if has(&DOUBTFUL) => Suspicion::Slight,
         _ => Suspicion::None,
     }
 }
 
-/// Whether a row with this name for its run is a statistic of the other runs.
-pub(super) fn is_of_runs(run: &str) -> bool {
-    run.starts_with(char::is_alphabetic)
-        && (suspicion(run) >= Suspicion::Likely
-            || OF_RUNS
-                .iter()
-                .chain(&DOUBTFUL)
-                .any(|word| run.replace(['.', ' ', '_'], "").eq_ignore_ascii_case(word)))
+/// Whether a row with this name for its run or its simulation point is a statistic of the others.
+pub(super) fn is_statistic(name: &str) -> bool {
+    name.starts_with(char::is_alphabetic)
+        && (suspicion(name) != Suspicion::None
+            || OF_RUNS.iter().any(|word| name.replace(['.', ' ', '_'], "").eq_ignore_ascii_case(word)))
 }
 
 /// The figures of which people take means: the CPI, the IPC, the cycles and the seconds.
@@ -70,51 +61,57 @@ fn figures(outcome: &Outcome) -> [Option<f64>; 4] {
     [cpi, cpi.map(f64::recip), mean(CYCLES), mean(SECONDS)]
 }
 
-/// Whether `own` can be a summary of `others`, for a row under this `suspicion`.
-fn sums_up(own: f64, mut others: Vec<f64>, suspicion: Suspicion) -> bool {
+/// Whether `own`, in a row with this `name`, can be a summary of `others`.
+fn sums_up(own: f64, name: &str, mut others: Vec<f64>) -> bool {
     others.sort_by(f64::total_cmp);
     let (count, sum) = (others.len(), others.iter().sum::<f64>());
-    if suspicion == Suspicion::Likely {
-        return count > 0
-            && (others[0] * (1.0 - TOLERANCE)..=others[count - 1] * (1.0 + TOLERANCE)).contains(&own);
+    if suspicion(name) == Suspicion::Likely && count > 0 {
+        return (others[0] * (1.0 - TOLERANCE)..=others[count - 1] * (1.0 + TOLERANCE)).contains(&own);
+    } else if count < 2 {
+        return false;
     }
     let geometric = (others.iter().map(|value| value.ln()).sum::<f64>() / count as f64).exp();
-    count > 1
-        && [sum, sum / count as f64, geometric, (others[(count - 1) / 2] + others[count / 2]) / 2.0]
-            .iter()
-            .any(|summary| (own / summary - 1.0).abs() < TOLERANCE)
+    let summaries = match name.to_lowercase().as_str() {
+        "median" => vec![(others[(count - 1) / 2] + others[count / 2]) / 2.0],
+        "sum" => vec![sum],
+        _ => vec![sum, sum / count as f64, geometric],
+    };
+    summaries.iter().any(|summary| (own / summary - 1.0).abs() < TOLERANCE)
 }
 
-/// The names, among those that `name_of` gives, whose results sum up the others with the same `peer`.
-pub(super) fn summaries<'a>(
+/// The suspicious names among those that `name_of` gives, and for each whether its results sum up the others with
+/// the same `peer`: all of those, or the ones since the summary before.
+pub(super) fn verdicts<'a>(
     outcomes: &'a [Outcome],
     name_of: impl Fn(&'a Outcome) -> Option<&'a str>,
     peer: impl Fn(&'a Outcome) -> Option<&'a str>,
-) -> Vec<String> {
+) -> Vec<(String, bool)> {
     let (mut known, mut suspects) = (FxHashMap::default(), Vec::new());
-    let mut plain: FxHashMap<_, Vec<&Outcome>> = FxHashMap::default();
+    // For each peer, its plain results, and how many of them came before its latest suspect.
+    let mut plain: FxHashMap<_, (Vec<&Outcome>, usize)> = FxHashMap::default();
     for outcome in outcomes {
-        let name = name_of(outcome).unwrap_or_default();
+        let (name, (others, start)) =
+            (name_of(outcome).unwrap_or_default(), plain.entry(peer(outcome)).or_default());
         match *known.entry(name).or_insert_with(|| suspicion(name)) {
-            Suspicion::None => plain.entry(peer(outcome)).or_default().push(outcome),
-            suspicion => suspects.push((name, suspicion, outcome)),
+            Suspicion::None => others.push(outcome),
+            _ => suspects.push((name, outcome, std::mem::replace(start, others.len())..others.len())),
         }
     }
-    let mut verdicts: Vec<(&str, bool)> = Vec::new();
-    for (name, suspicion, outcome) in suspects {
-        let others = plain.get(&peer(outcome)).map_or(&[][..], Vec::as_slice);
-        let is_summary = |(at, own): (usize, Option<f64>)| {
-            own.is_some_and(|own| {
-                sums_up(own, others.iter().filter_map(|&other| figures(other)[at]).collect(), suspicion)
-            })
+    // A table of nothing but means is read as it is.
+    if suspects.len() == outcomes.len() {
+        return Vec::new();
+    }
+    let (mut verdicts, mut places) = (Vec::new(), FxHashMap::default());
+    for (name, outcome, block) in suspects {
+        let all = &plain[&peer(outcome)].0;
+        let is_summary_of = |others: &[&Outcome]| {
+            let theirs = |at: usize| others.iter().filter_map(|&other| figures(other)[at]).collect();
+            (0..).zip(figures(outcome)).any(|(at, own)| own.is_some_and(|own| sums_up(own, name, theirs(at))))
         };
-        // A table of nothing but means is read as it is.
-        let verdict = !plain.is_empty()
-            && (suspicion == Suspicion::Certain || figures(outcome).into_iter().enumerate().any(is_summary));
-        match verdicts.iter_mut().find(|known| known.0 == name) {
-            Some(known) => known.1 &= verdict,
-            None => verdicts.push((name, verdict)),
-        }
+        let place = *places.entry(name).or_insert(verdicts.len());
+        verdicts.extend((place == verdicts.len()).then(|| (name.to_owned(), true)));
+        verdicts[place].1 &=
+            known[name] == Suspicion::Certain || is_summary_of(all) || is_summary_of(&all[block]);
     }
-    verdicts.into_iter().filter(|verdict| verdict.1).map(|verdict| verdict.0.to_owned()).collect()
+    verdicts
 }

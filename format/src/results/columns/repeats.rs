@@ -3,84 +3,48 @@
 //! They are not if another column tells them apart, by a name or by a parameter. A counter differs from run to run
 //! as well, but a parameter takes the same values on every trace, or has a heading that gives it away.
 
-use crate::results::outcome::{INSTRUCTIONS, Outcome};
+use std::hash::BuildHasher;
 
-/// Words in the heading of a column that numbers runs or says when they were made.
-const OF_RUNS: [&str; 18] = [
-    "run",
-    "runid",
-    "seed",
-    "rep",
-    "repeat",
-    "repetition",
-    "replicate",
-    "replica",
-    "trial",
-    "iteration",
-    "iter",
-    "sample",
-    "attempt",
-    "round",
-    "date",
-    "datetime",
-    "timestamp",
-    "pid",
-];
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::layout::ROLES;
+use crate::results::outcome::{INSTRUCTIONS, Outcome, Results, quoted};
+use crate::table::TableError;
+
+/// Words for a run, and those that may stand beside them in the heading of a column that numbers runs.
+const RUNS: &str =
+    "run runid seed rep repeat repetition replicate replica trial iteration iter sample attempt round";
+const NUMBERS: &str = "id no nr num number index idx n random rng";
+/// Words in the heading of a column that says when or where a run was made.
+const CIRCUMSTANCES: &str =
+    "date datetime time timestamp started finished host hostname job jobid pid uuid note notes comment";
 /// Words in the heading of a parameter.
-const OF_PARAMETERS: [&str; 19] = [
-    "size",
-    "threads",
-    "nthreads",
-    "cores",
-    "cpus",
-    "core",
-    "cpu",
-    "width",
-    "ways",
-    "assoc",
-    "associativity",
-    "sets",
-    "entries",
-    "rob",
-    "degree",
-    "depth",
-    "kb",
-    "input",
-    "n",
-];
+const PARAMETERS: &str = "size threads nthreads cores cpus core cpu width ways assoc associativity sets entries rob degree depth input n";
 /// Words that make a heading with one of those a measurement after all.
-const OF_MEASUREMENTS: [&str; 14] = [
-    "time",
-    "seconds",
-    "cycles",
-    "misses",
-    "stalls",
-    "full",
-    "usage",
-    "util",
-    "percent",
-    "migrations",
-    "peak",
-    "max",
-    "rss",
-    "clock",
-];
+const MEASUREMENTS: &str = "time seconds ms us ns cycles misses stalls full usage util utilized pct percent migrations peak max avg \
+                            mean rss heap clock temp temperature freq mhz branches samples events";
 /// Runs of one program do not differ by this factor in their instructions.
 const WORK_FACTOR: f64 = 1.5;
 
-fn has_word(heading: &str, words: &[&str]) -> bool {
-    heading.split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word))
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty())
 }
 
-/// Whether a column numbers the runs. One without a heading is the index that pandas and R write.
-pub(super) fn numbers_runs(heading: &str) -> bool {
-    heading.is_empty() || has_word(heading, &OF_RUNS)
+fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|own| own.eq_ignore_ascii_case(word))
+}
+
+fn has_word(text: &str, list: &str) -> bool {
+    words(text).any(|word| is_among(word, list))
+}
+
+fn numbers_runs(heading: &str) -> bool {
+    has_word(heading, RUNS) && words(heading).all(|word| is_among(word, RUNS) || is_among(word, NUMBERS))
 }
 
 /// Whether a cell that is no number names something. A percentage, a date or a missing value does not.
-pub(super) fn is_name(cell: &str) -> bool {
-    cell.contains(char::is_alphabetic)
-        && !["na", "n/a", "nan", "null", "inf"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+fn is_name(cell: &str) -> bool {
+    cell.contains(char::is_alphabetic) && !is_among(cell, "na n/a #n/a nan -nan null inf")
 }
 
 fn sorted(values: &[f64]) -> Vec<f64> {
@@ -89,36 +53,152 @@ fn sorted(values: &[f64]) -> Vec<f64> {
     values
 }
 
-fn varies(values: &[f64]) -> bool {
-    values.iter().any(|&value| value != values[0])
-}
-
-/// The columns of numbers that are parameters, and that vary among the rows of some of the `pooled` results.
-pub(super) fn parameters<'a>(pooled: &[&'a Outcome], has_runs: bool) -> Vec<&'a str> {
-    let is_parameter = |heading: &str| {
-        let all: Vec<&[f64]> = pooled.iter().filter_map(|outcome| outcome.column(heading)).collect();
-        let is_named = has_word(heading, &OF_PARAMETERS) && !has_word(heading, &OF_MEASUREMENTS);
-        let is_grid = || {
-            let first = sorted(all[0]);
-            all.len() > 1 && all.iter().all(|values| sorted(values) == first)
-        };
-        let is_doubling = || all[0].len() > 2 && all[0].iter().all(|value| value.log2().fract() == 0.0);
-        let is_whole = || all.iter().copied().flatten().all(|value| value.fract() == 0.0);
-        all.iter().any(|values| varies(values))
-            && (is_named && is_whole() || !has_runs && (is_grid() || is_doubling()))
+/// Whether a column of numbers is a parameter that varies among the rows of some of the `pooled` results. Where
+/// the table `has_runs` of its own, only the heading counts.
+fn is_parameter(heading: &str, pooled: &[&Outcome], has_runs: bool) -> bool {
+    let all: Vec<&[f64]> = pooled.iter().filter_map(|outcome| outcome.column(heading)).collect();
+    let is_named = has_word(heading, PARAMETERS) && !has_word(heading, MEASUREMENTS);
+    let is_whole = || all.iter().copied().flatten().all(|value| value.fract() == 0.0);
+    let is_grid = || {
+        let first = sorted(all[0]);
+        all.len() > 1 && all.iter().all(|values| sorted(values) == first)
     };
-    let headings =
-        pooled.first().into_iter().flat_map(|first| &first.columns).map(|column| column.0.as_str());
-    headings
-        .filter(|&heading| {
-            !super::ROLES.contains(&heading) && !numbers_runs(heading) && is_parameter(heading)
-        })
-        .collect()
+    let is_doubling =
+        || all.len() == 1 && all[0].iter().all(|&value| value > 2.0 && value.log2().fract() == 0.0);
+    // A column without a heading is the index that pandas and R write.
+    !(heading.is_empty() || ROLES.contains(&heading) || numbers_runs(heading))
+        && all.iter().any(|values| values.iter().any(|&value| value != values[0]))
+        && (is_named && is_whole() || !has_runs && (is_grid() || is_doubling()))
 }
 
 /// The fewest and the most instructions among the rows of a result, if they are too far apart for one program.
-pub(super) fn unequal_work(outcome: &Outcome) -> Option<(f64, f64)> {
+fn unequal_work(outcome: &Outcome) -> Option<(f64, f64)> {
     let counts = outcome.column(INSTRUCTIONS)?.iter().copied();
     let (least, most) = (counts.clone().reduce(f64::min)?, counts.reduce(f64::max)?);
     (most > WORK_FACTOR * least).then_some((least, most))
+}
+
+/// A result with several rows.
+pub(super) struct Pooled<'a> {
+    pub(super) outcome: &'a Outcome,
+    /// Its number, as the [`Evidence`] was given it.
+    pub(super) place: usize,
+    /// The lines of its first two rows.
+    pub(super) lines: [u64; 2],
+}
+
+/// What the rows so far have shown, beside their numbers.
+#[derive(Default)]
+pub(super) struct Evidence {
+    /// The headings of the traces and of the configurations.
+    pub(super) headings: [Vec<String>; 2],
+    /// For each row with a run: its result, a hash of the run's name, and its line.
+    runs: Vec<(usize, u64, u64)>,
+    /// For each run whose name does not look like a run's, hashes of that name and of the first trace that had it.
+    odd_runs: FxHashMap<u64, u64>,
+    /// Whether two traces have such a run in common.
+    shares_odd_runs: bool,
+    /// For each result and column without a role, a hash of the first name in it.
+    names: FxHashMap<(usize, usize), u64>,
+    /// The columns whose names differ among the rows of one result.
+    telling: Vec<String>,
+}
+
+impl Evidence {
+    /// Notes that the row on `line` is this `run` of the result at `place`.
+    pub(super) fn add_run(&mut self, place: usize, trace: Option<&str>, run: &str, line: u64) {
+        let hash = FxBuildHasher.hash_one(run);
+        self.runs.push((place, hash, line));
+        if words(run).any(|word| word.len() > 1) && !has_word(run, RUNS) {
+            let trace = FxBuildHasher.hash_one(trace);
+            self.shares_odd_runs |= *self.odd_runs.entry(hash).or_insert(trace) != trace;
+        }
+    }
+
+    /// Notes a `cell` that is no number, in a row of the result at `place`.
+    pub(super) fn add_text(&mut self, place: usize, column: usize, heading: &str, cell: &str) {
+        let hash = FxBuildHasher.hash_one(cell);
+        if is_name(cell)
+            && !numbers_runs(cell)
+            && *self.names.entry((place, column)).or_insert(hash) != hash
+            && !self.telling.iter().any(|known| known == heading)
+        {
+            self.telling.push(heading.to_owned());
+        }
+    }
+
+    /// How to make the `columns` a part of the rows' names.
+    fn remedy(&self, columns: &[&str]) -> String {
+        let [trace, config] = self.headings.each_ref().map(|known| {
+            known.iter().map(String::as_str).chain(columns.iter().copied()).collect::<Vec<_>>().join("+")
+        });
+        match columns {
+            [] => "--column names the column that tells them apart".into(),
+            _ => format!(
+                "give --column trace={trace} if they are programs, or --column config={config} if they are designs"
+            ),
+        }
+    }
+
+    /// Refuses to pool rows that something tells apart. If the user has named the column of runs, `is_run_given`,
+    /// and only a run that comes twice is refused.
+    pub(super) fn judge(
+        mut self,
+        pooled: &[Pooled],
+        is_run_given: bool,
+        results: &mut Results,
+    ) -> Result<(), TableError> {
+        let Some(first) = pooled.first() else { return Ok(()) };
+        self.runs.retain(|run| pooled.binary_search_by_key(&run.0, |one| one.place).is_ok());
+        self.runs.sort_unstable();
+        let twice = self.runs.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));
+        let is_numbering = |(heading, values): &(String, Vec<f64>)| {
+            numbers_runs(heading) && sorted(values).is_sorted_by(|a, b| a < b)
+        };
+        let has_runs =
+            twice.is_none() && !self.runs.is_empty() || first.outcome.columns.iter().any(is_numbering);
+        let outcomes: Vec<&Outcome> = pooled.iter().map(|one| one.outcome).collect();
+        let names = self.telling.iter().filter(|name| !numbers_runs(name) && !has_word(name, CIRCUMSTANCES));
+        let numbers = first
+            .outcome
+            .columns
+            .iter()
+            .map(|column| &column.0)
+            .filter(|name| is_parameter(name, &outcomes, has_runs));
+        let columns: Vec<&str> = names.chain(numbers).map(String::as_str).collect();
+        if let Some(pair) = twice {
+            let cause = format!(
+                "line {} has this trace, configuration and run too; {}",
+                pair[0].2,
+                self.remedy(&columns)
+            );
+            return Err(TableError::Line { line: pair[1].2, cause });
+        }
+        let refusal = |one: &Pooled, difference: &str, columns: &[&str]| {
+            let cause = format!(
+                "line {} has this trace and configuration too, but such rows differ in {difference}; {}; if they are repeated \
+                 runs after all, give --dump runs",
+                one.lines[0],
+                self.remedy(columns)
+            );
+            Err(TableError::Line { line: one.lines[1], cause })
+        };
+        // Every trace has the same runs. Names that each trace has to itself are those of its inputs.
+        let has_odd_runs = !self.odd_runs.is_empty();
+        let has_traces = self.odd_runs.values().min() != self.odd_runs.values().max();
+        let unequal = pooled.iter().find_map(|one| Some((one, unequal_work(one.outcome)?)));
+        match unequal {
+            _ if is_run_given => {}
+            _ if !columns.is_empty() => return refusal(first, &quoted(&columns), &columns),
+            _ if has_traces && !self.shares_odd_runs => return refusal(first, "a `run` that no other trace has", &["run"]),
+            Some((one, (least, most))) if !has_runs || has_odd_runs => {
+                let difference = format!("their instructions, from {least} to {most}");
+                return refusal(one, &difference, if has_odd_runs { &["run"] } else { &[] });
+            }
+            _ if has_odd_runs => results.warn(format!("rows that differ only in `run` are taken as repeated runs; if they are not, {}", self.remedy(&["run"]))),
+            _ if has_runs => {}
+            _ => results.warn("rows with the same trace and configuration are taken as runs; --column names other columns for those"),
+        }
+        Ok(())
+    }
 }

@@ -62,7 +62,8 @@ fn keep_measured(
             "the figures are for the whole run; the championship scores its second half, which --dump {dump} gives"
         )),
         Some(Outcome { dump, .. }) => warnings.push(format!(
-            "dump {dump} is left out, since it has only the few instructions before gem5's exit"
+            "dump {dump} has so few instructions that it is taken for the one that gem5 adds at its exit, and counts \
+             only if it is asked for by its number"
         )),
         None => {}
     }
@@ -92,6 +93,13 @@ pub(super) fn dumps(
     reading: &Reading,
 ) -> anyhow::Result<Dump> {
     let Results { tool, outcomes, warnings, .. } = results;
+    // A point's two dumps are usually its warm-up and its result, however short that is.
+    let is_short = outcomes.iter().any(|outcome| outcome.stretch == Stretch::Exit) && repeats(outcomes) == 2;
+    ensure!(
+        !(is_point && is_short && reading.dump.is_none()),
+        "its second dump may be the simulation point or only gem5's exit; give {}",
+        offer(outcomes)
+    );
     keep_measured(outcomes, reading.dump, several, warnings);
     let (count, is_timer) = (repeats(outcomes), matches!(tool, Tool::Perf | Tool::Hyperfine));
     let measured = || Vec::from_iter(outcomes.iter().filter(|one| one.stretch == Stretch::Measured).cloned());

@@ -1,6 +1,6 @@
 //! Says once what holds of many files, so that a user learns of all of them in one try.
 
-use anyhow::bail;
+use anyhow::ensure;
 
 use super::source::Source;
 use crate::case::grouped_by;
@@ -9,6 +9,8 @@ use crate::warning::Warning;
 
 /// A warning names at most this many files. A refusal names every one, since each must be mended.
 const WARNED_FILES: usize = 5;
+/// A refusal gives at most this many different causes.
+const EXPLAINED_FAULTS: usize = 10;
 
 /// What is wrong with each file so far.
 #[derive(Default)]
@@ -17,15 +19,13 @@ pub(super) struct Remarks {
     faults: Vec<(String, String)>,
 }
 
-/// A line for each remark, which starts with the first `limit` of its files.
-fn lines(remarks: Vec<(String, String)>, limit: usize) -> Vec<String> {
-    let line = |alike: Vec<(String, String)>| {
-        let files: Vec<&str> = alike.iter().take(limit).map(|(file, _)| file.as_str()).collect();
-        let more =
-            if alike.len() > limit { format!(" and {} more", alike.len() - limit) } else { String::new() };
-        format!("{}{more}: {}", files.join(", "), alike[0].1)
+/// The files of each remark, and its text.
+fn grouped(remarks: Vec<(String, String)>) -> Vec<(Vec<String>, String)> {
+    let group = |alike: Vec<(String, String)>| {
+        let text = alike[0].1.clone();
+        (alike.into_iter().map(|(file, _)| file).collect(), text)
     };
-    grouped_by(remarks, |(_, text)| text.clone()).into_iter().map(line).collect()
+    grouped_by(remarks, |(_, text)| text.clone()).into_iter().map(group).collect()
 }
 
 impl Remarks {
@@ -45,10 +45,19 @@ impl Remarks {
     /// Gives the warnings so far, and fails if any file was at fault.
     pub(super) fn deliver(&mut self, study: &Study) -> anyhow::Result<()> {
         let Self { warnings, faults } = std::mem::take(self);
-        lines(warnings, WARNED_FILES).into_iter().for_each(|line| study.warn(Warning::Intake(line)));
-        if !faults.is_empty() {
-            bail!("{}", lines(faults, usize::MAX).join("\n"));
+        for (files, text) in grouped(warnings) {
+            let (named, others) = files.split_at(files.len().min(WARNED_FILES));
+            let more = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+            study.warn(Warning::Intake(format!("{}{more}: {text}", named.join(", "))));
         }
+        let mut faults = grouped(faults);
+        if faults.len() > EXPLAINED_FAULTS {
+            let others = faults.drain(EXPLAINED_FAULTS..).flat_map(|(files, _)| files).collect();
+            faults.push((others, "these are refused too".into()));
+        }
+        let lines: Vec<String> =
+            faults.iter().map(|(files, text)| format!("{}: {text}", files.join(", "))).collect();
+        ensure!(lines.is_empty(), lines.join("\n"));
         Ok(())
     }
 }

@@ -36,7 +36,7 @@ pub(crate) struct Reading {
     pub(super) names: Option<Pattern>,
 
     /// What a column of any CSV means, as in ipc=mean_ipc. The roles are trace, config, run, point, weight,
-    /// clock_mhz, instructions, cycles, cpi, ipc and seconds
+    /// clock_mhz, instructions, cycles, cpi, ipc and seconds. A name may join columns, as in trace=benchmark+input
     #[arg(long = "column", value_name = "ROLE=NAME", value_parser = column)]
     pub(super) columns: Vec<(String, String)>,
 
@@ -44,7 +44,7 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "N|last|each|runs", value_parser = dump)]
     pub(super) dump: Option<Dump>,
 
-    /// The core that counts, by its name or the end of that [default: each]
+    /// The core or thread that counts, by its name or the end of that, or a list such as switch_cpus [default: each]
     #[arg(long, value_name = "NAME")]
     pub(super) core: Option<String>,
 
