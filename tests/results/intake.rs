@@ -95,8 +95,8 @@ fn a_name_is_split_so_that_every_design_has_every_trace() {
         results.as_array().unwrap().iter().map(name).collect::<Vec<_>>()
     };
     assert_eq!(
-        names(&["x_r_no_pf", "x_r_spp", "x_no_pf", "x_spp"], "{trace}_{config}"),
-        ["x_r no_pf", "x_r spp", "x no_pf", "x spp"]
+        names(&["x_r_no_pf", "x_r_spp", "x_no_pf", "x_spp", "y_no_pf", "y_spp"], "{trace}_{config}"),
+        ["x_r no_pf", "x_r spp", "x no_pf", "x spp", "y no_pf", "y spp"]
     );
     assert_eq!(
         names(&["no_pf_lbm", "spp_lbm", "no_pf_xz_s", "spp_xz_s"], "{config}_{trace}"),

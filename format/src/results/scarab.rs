@@ -50,10 +50,9 @@ impl<'a> Statistics<'a> {
                 self.heading[if label == "Periodic:" { LATEST } else { WHOLE }] =
                     [Some(line.amount_after("Cycles:")?), Some(line.amount_after("Instructions:")?)];
             }
-            // A count for the whole run that is less than its part has been cut short.
-            [_, latest, whole] if line.is_unfinished && whole.len() < latest.len() => {
-                line.check_finished()?
-            }
+            // A line that was cut has a ratio in the place of the whole run's count, or only the start of that count.
+            [_, latest, whole]
+                if whole.contains('.') != latest.contains('.') || whole.len() < latest.len() => {}
             [name, latest, whole] | [name, latest, _, whole, _] => {
                 self.counts.extend([((name, LATEST), (line, latest)), ((name, WHOLE), (line, whole))]);
             }
@@ -70,7 +69,7 @@ impl<'a> Statistics<'a> {
             line.check_finished()?;
             self.heading[if stretch == "Periodic" { LATEST } else { WHOLE }][usize::from(what != "Cycles")] =
                 Some(line.amount(name, value)?);
-        } else if let Some(name) = name.strip_suffix("_count") {
+        } else if let Some(name) = name.strip_suffix("_count").filter(|_| !line.is_unfinished) {
             let key = name.strip_suffix("_total").map_or((name, LATEST), |name| (name, WHOLE));
             self.counts.insert(key, (line, value));
         }

@@ -15,7 +15,7 @@ use crate::report::Presentation;
 
 const MAX_LAGS: u64 = 10_000;
 
-/// Turn the results of ooo-replay, gem5, ChampSim, SimpleScalar, Sniper, perf or hyperfine into answers with intervals
+/// Turn the results of ooo-replay, gem5, ChampSim, perf, hyperfine and other tools into answers with intervals
 #[derive(Parser)]
 #[command(name = "estimate", version)]
 pub(crate) enum Command {
