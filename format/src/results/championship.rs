@@ -83,7 +83,7 @@ impl Run {
     }
 
     fn read_row(&mut self, stretch: Stretch, words: &[&str], line: &Line) -> Result<(), TableError> {
-        if words.len() != self.headings.len() {
+        if words.len() < self.headings.len() {
             return Err(line.fault("the row is not complete; is the file cut off?"));
         }
         let outcome = if stretch == Stretch::SecondHalf { &mut self.half } else { &mut self.whole };

@@ -6,6 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
+use super::columns::{is_summary, left_out};
 use super::log::lines;
 use super::outcome::{CYCLES, INSTRUCTIONS, Outcome, Results, SECONDS, Spread, Tool};
 use super::outcome::{is_amount, quoted, seconds_in};
@@ -134,7 +135,8 @@ pub(super) fn read_json(benchmarks: &[Value]) -> Result<Results, TableError> {
         let name = text("name").ok_or_else(|| fault("it has no `name`, as Google Benchmark's have"))?;
         let aggregate = match text("run_type") {
             Some("iteration") => Some(""),
-            _ => text("aggregate_name"),
+            Some(_) => text("aggregate_name").filter(|name| !name.is_empty()).or(name.rsplit('_').next()),
+            None => None,
         };
         let stem = aggregate.and_then(|aggregate| name.strip_suffix(aggregate)?.strip_suffix('_'));
         let mut entry = Entry {
@@ -176,9 +178,13 @@ pub(super) fn read_csv(text: &str) -> Result<Results, TableError> {
         text.lines().flat_map(|line| [line.to_owned(), padding(line), "\n".into()]).collect();
     let (mut sheet, mut entries) =
         (Sheet::new(padded.as_bytes(), "table of Google Benchmark", "real_time")?, Vec::new());
+    let mut summaries = Vec::new();
     while let Some(line) = sheet.advance()? {
         let [name, iterations, elapsed, cpu, unit] = sheet.columns(COLUMNS)?;
         if line == Line::Header {
+            continue;
+        } else if is_summary(sheet.text(name)?) && seconds_in(sheet.text(unit)?).is_none() {
+            summaries.push(sheet.text(name)?.to_owned());
             continue;
         }
         let mut entry = Entry {
@@ -209,7 +215,9 @@ pub(super) fn read_csv(text: &str) -> Result<Results, TableError> {
         }
         entries.push(entry);
     }
-    gather(entries)
+    let mut results = gather(entries)?;
+    results.warnings.extend((!summaries.is_empty()).then(|| left_out(summaries)));
+    Ok(results)
 }
 
 fn is_heading(line: &str) -> bool {
@@ -220,18 +228,11 @@ pub(super) fn recognises(head: &str) -> bool {
     head.lines().any(is_heading)
 }
 
-/// `line` without the escape sequences that colour it on a terminal.
-fn uncoloured(line: &str) -> String {
-    let mut parts = line.split('\x1b');
-    let first = parts.next().unwrap_or_default();
-    parts.fold(first.to_owned(), |text, part| text + part.split_once('m').map_or(part, |(_, rest)| rest))
-}
-
 /// The console's rows are like `BM_sort/8 51.2 ns 50.9 ns 1000`, and a name may have spaces.
 pub(super) fn read(text: &str) -> Result<Results, TableError> {
     let mut entries = Vec::new();
     for line in lines(text).skip_while(|line| !is_heading(line.text)) {
-        let row = uncoloured(line.text);
+        let row = line.text;
         if let Some((name, _)) = row.split_once(" ERROR OCCURRED:").or(row.split_once(" SKIPPED:")) {
             entries.push(Entry { name: name.trim().to_owned(), has_failed: true, ..Entry::default() });
             continue;

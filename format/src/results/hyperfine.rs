@@ -7,6 +7,7 @@ use std::io::Read;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
+use super::columns::{is_summary, left_out};
 use super::outcome::{CYCLES, INSTRUCTIONS, MISPREDICTS, Outcome, Results, SECONDS, Spread, Tool};
 use super::outcome::{is_amount, quoted, seconds_in};
 use crate::table::{Line, Sheet, TableError};
@@ -186,7 +187,10 @@ pub(super) fn read_csv(input: impl Read, key: &str, are_runs: bool) -> Result<Re
     loop {
         let line = sheet.advance()?;
         if line == Some(Line::Row) {
-            results.outcomes.push(read_row(&sheet, results.next_dump())?);
+            match sheet.text(sheet.columns(["command"])?[0])? {
+                name if is_summary(name) => results.warn(left_out([name])),
+                _ => results.outcomes.push(read_row(&sheet, results.next_dump())?),
+            }
             continue;
         }
         tell_apart(&mut results.outcomes[start..], are_runs, &mut results.warnings);

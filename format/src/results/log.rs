@@ -12,6 +12,18 @@ pub(super) struct Line<'a> {
     pub(super) is_unfinished: bool,
 }
 
+/// `text` without what a terminal or a web page has added: the sequences that colour it, and no-break spaces.
+pub(super) fn plain(text: String) -> String {
+    if !text.contains(['\x1b', '\u{a0}']) {
+        return text;
+    }
+    let mut parts = text.split("\x1b[");
+    let first = parts.next().unwrap_or_default().to_owned();
+    let after_sequence =
+        |part| str::split_once(part, |c: char| c.is_ascii_alphabetic()).map_or(part, |(_, rest)| rest);
+    parts.fold(first, |text, part| text + after_sequence(part)).replace('\u{a0}', " ")
+}
+
 /// The lines of `text`, without the spaces around them.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     (1..).zip(text.split_inclusive('\n')).map(|(number, text)| Line {

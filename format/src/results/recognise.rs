@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::outcome::{INSTRUCTIONS, Results};
 use super::{championship, champsim, columns, gem5, google_benchmark, hyperfine};
-use super::{perf, scarab, simplescalar, sniper, zsim};
+use super::{log, perf, scarab, simplescalar, sniper, zsim};
 use crate::table::{TableError, column_names};
 use crate::text;
 
@@ -61,6 +61,10 @@ fn read_text(input: impl Read) -> Result<String, TableError> {
     Ok(if text.trim_end().contains('\n') { text } else { text.replace('\r', "\n") })
 }
 
+fn read_log(input: impl Read) -> Result<String, TableError> {
+    read_text(input).map(log::plain)
+}
+
 /// Google Benchmark writes `NaN` and `Infinity`, which JSON lacks, each at the end of a line.
 fn without_non_numbers(text: &str) -> String {
     let mend = |line: &str| {
@@ -103,7 +107,7 @@ pub fn open<'a>(input: impl Read + 'a, options: &Options) -> Result<Content<'a>,
         (head, input) if head.starts_with(&GZIP_MARK) => peek(MultiGzDecoder::new(input))?,
         plain => plain,
     };
-    let (start, head) = (head[..head.len().min(8)].to_vec(), read_text(head.as_slice())?);
+    let (start, head) = (head[..head.len().min(8)].to_vec(), read_log(head.as_slice())?);
     let headers: Vec<Vec<String>> = head.lines().take(HEAD_LINES).flat_map(column_names).collect();
     let has_columns = |wanted: &[&str]| {
         headers.iter().any(|names| wanted.iter().all(|&name| names.iter().any(|found| found == name)))
@@ -122,16 +126,16 @@ pub fn open<'a>(input: impl Read + 'a, options: &Options) -> Result<Content<'a>,
         () if is_json(&["roi"]) || is_json(&["results"]) || is_json(&["benchmarks"]) => {
             read_json(&read_text(input)?, options)
         }
-        () if gem5::recognises(&head) => gem5::read(&read_text(input)?, counters),
-        () if champsim::text::recognises(&head) => champsim::text::read(&read_text(input)?),
-        () if simplescalar::recognises(&head) => simplescalar::read(&read_text(input)?, counters),
-        () if sniper::recognises(&head) => sniper::read(&read_text(input)?),
-        () if zsim::recognises(&head) => zsim::read(&read_text(input)?, counters),
-        () if scarab::recognises(&head) => scarab::read(&read_text(input)?, counters),
-        () if championship::recognises(&head) => championship::read(&read_text(input)?),
-        () if championship::recognises_2016(&head) => championship::read_2016(&read_text(input)?),
-        () if perf::recognises(&head) => perf::read(&read_text(input)?),
-        () if google_benchmark::recognises(&head) => google_benchmark::read(&read_text(input)?),
+        () if gem5::recognises(&head) => gem5::read(&read_log(input)?, counters),
+        () if champsim::text::recognises(&head) => champsim::text::read(&read_log(input)?),
+        () if simplescalar::recognises(&head) => simplescalar::read(&read_log(input)?, counters),
+        () if sniper::recognises(&head) => sniper::read(&read_log(input)?),
+        () if zsim::recognises(&head) => zsim::read(&read_log(input)?, counters),
+        () if scarab::recognises(&head) => scarab::read(&read_log(input)?, counters),
+        () if championship::recognises(&head) => championship::read(&read_log(input)?),
+        () if championship::recognises_2016(&head) => championship::read_2016(&read_log(input)?),
+        () if perf::recognises(&head) => perf::read(&read_log(input)?),
+        () if google_benchmark::recognises(&head) => google_benchmark::read(&read_log(input)?),
         () if has_columns(&championship::COLUMNS) => championship::read_table(input, given, *are_runs),
         () if given.is_empty() && has_columns(&google_benchmark::COLUMNS) => {
             google_benchmark::read_csv(&read_text(input)?)
@@ -139,7 +143,7 @@ pub fn open<'a>(input: impl Read + 'a, options: &Options) -> Result<Content<'a>,
         () => match (hyperfine::key(has_columns).filter(|_| given.is_empty()), csv_key) {
             (Some(key), _) => hyperfine::read_csv(input, &key, *are_runs),
             (None, Some(key)) => columns::read(input, &key, given, *are_runs),
-            (None, None) if perf::resembles(&head) => perf::read(&read_text(input)?),
+            (None, None) if perf::resembles(&head) => perf::read(&read_log(input)?),
             (None, None) => Err(unknown(&start)),
         },
     }?;

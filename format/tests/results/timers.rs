@@ -242,3 +242,24 @@ fn benchmarks_that_failed_are_named_and_left_out() {
         assert_warns(&results, "`bad`, `worse`");
     }
 }
+
+#[test]
+fn a_total_that_a_spreadsheet_added_is_no_command_or_benchmark() {
+    for text in [
+        "command,mean,stddev,min,max\nls,1,0.1,0.9,1.1\ndu,2,0.1,1.9,2.1\nTotal,3,0.2,2.8,3.2\n",
+        "name,iterations,real_time,cpu_time,time_unit\nls,9,1,1,s\ndu,9,2,2,s\nTotal,18,3,3,\n",
+    ] {
+        let results = read(text);
+        assert_eq!(results.outcomes.len(), 2);
+        assert_has(&results.outcomes[1], &[("seconds", 2.0)]);
+        assert_warns(&results, "`Total`");
+    }
+}
+
+#[test]
+fn colours_and_no_break_spaces_change_nothing() {
+    let plain = "Benchmark Time CPU Iterations\nBM_sort 51 ns 50 ns 1000\n";
+    let copied =
+        "Benchmark\u{a0}Time CPU Iterations\n\x1b[0;32mBM_sort \x1b[m\x1b[0;33m51\u{a0}ns 50 ns \x1b[m1000\n";
+    assert_eq!(read(copied), read(plain));
+}

@@ -114,7 +114,9 @@ impl Gathered {
             Some(name) => name,
             None => {
                 let Err(error) = self.add(sheet, layout) else { return Ok(()) };
+                let first = sheet.text(0).ok();
                 names([TRACE, CONFIG])
+                    .chain(first)
                     .find(|name| means::suspicion(name) >= Suspicion::Likely)
                     .ok_or(error)?
             }
@@ -149,8 +151,7 @@ impl Gathered {
         summaries.iter().for_each(|(name, _)| self.leave_out(name));
         kept.retain(|(name, _)| means::suspicion(name) >= Suspicion::Doubtful);
         if !self.summaries.is_empty() {
-            results
-                .warn(format!("the rows called {} sum up others, and are left out", quoted(&self.summaries)));
+            results.warn(left_out(&self.summaries));
         }
         if !kept.is_empty() {
             results.warn(format!(
@@ -159,6 +160,16 @@ impl Gathered {
             ));
         }
     }
+}
+
+/// Whether `word` can only be the name of a row that sums up others.
+pub(super) fn is_summary(word: &str) -> bool {
+    word.chars().all(char::is_alphabetic) && means::suspicion(word) == Suspicion::Certain
+}
+
+/// The warning that the rows with these `names` do not count.
+pub(super) fn left_out<Name: AsRef<str>>(names: impl IntoIterator<Item = Name>) -> String {
+    format!("the rows called {} sum up others, and are left out", quoted(names))
 }
 
 /// The first fault of a table, with every row that has one, since each may be a run that died.

@@ -123,7 +123,7 @@ pub(super) fn plain(line: &str) -> Option<Reading> {
 /// `value,unit,event,[cgroup,][variance,]running time,coverage,…`, with this `separator`.
 fn split_at(line: &str, separator: char) -> Option<Reading> {
     let (line, joint) = (line.replace("<not ", "<not"), separator.to_string());
-    let fields: Vec<&str> = line.split(separator).map(str::trim).collect();
+    let fields: Vec<&str> = line.split(separator).map(|field| field.trim().trim_matches('"')).collect();
     let (stamp, place, fields) = prefix(&fields, &joint);
     let (value, unit, rest) = match *fields {
         // A locale's decimal comma splits a value in two.
