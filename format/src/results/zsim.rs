@@ -37,6 +37,11 @@ impl Part<'_> {
         self.values.iter().any(|(name, ..)| *name == wanted)
     }
 
+    /// The number of the cache in its group. Bank 2 of cache 0 is called like `l3-0b2`.
+    fn number(&self) -> Option<usize> {
+        self.name.strip_prefix(self.group)?.strip_prefix('-')?.split('b').next()?.parse().ok()
+    }
+
     fn misses(&self) -> Result<f64, TableError> {
         MISSES.iter().map(|name| Ok(self.get(name)?.unwrap_or(0.0))).sum()
     }
@@ -60,13 +65,14 @@ fn add_cores(parts: &[Part], wanted: &[String], results: &mut Results) -> Result
             let is_level =
                 |part: &&Part| part.group.to_lowercase().starts_with(beginning) && part.has(MISSES[0]);
             let caches: Vec<&Part> = parts.iter().filter(is_level).collect();
-            // A bank of a shared cache is called like `l3-0b2`.
-            let is_private = |cache: &&Part| cache.name == format!("{}-{place}", cache.group);
-            if is_alone && !caches.is_empty() {
-                outcome.put(column, caches.iter().map(|cache| cache.misses()).sum::<Result<_, _>>()?);
-            } else if is_one_group && caches.len() == cores.len() && is_private(&caches[place]) {
-                outcome.put(column, caches[place].misses()?);
-            }
+            let count =
+                caches.iter().filter_map(|cache| cache.number()).max().map(|last| last.saturating_add(1));
+            let are_private = is_one_group
+                && count == Some(cores.len())
+                && caches.iter().all(|cache| cache.group == caches[0].group);
+            let own = caches.iter().filter(|cache| is_alone || are_private && cache.number() == Some(place));
+            let misses = own.map(|cache| cache.misses()).collect::<Result<Vec<f64>, _>>()?;
+            outcome.put_known(column, misses.into_iter().reduce(|sum, bank| sum + bank));
         }
         for name in wanted {
             let elsewhere = name.split_once('.').and_then(|(part, statistic)| {

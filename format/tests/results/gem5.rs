@@ -2,7 +2,7 @@
 
 use simstrata_format::results::Stretch;
 
-use super::{assert_has, assert_sturdy, for_counts, read};
+use super::{assert_has, assert_refused, assert_sturdy, assert_warns, for_counts, read};
 
 /// A dump that covers the ticks from `start` to `end`.
 fn dump(start: f64, end: f64, lines: &[(&str, f64)]) -> String {
@@ -142,4 +142,51 @@ fn a_cache_with_only_a_total_goes_by_its_number_unless_it_is_shared() {
         assert_eq!(outcome.column("l2_misses"), None);
         assert_sturdy(&text);
     }
+}
+
+#[test]
+fn joined_files_of_two_runs_are_not_subtracted() {
+    let with_misses = |end: f64, instructions: f64, misses: f64| {
+        let names = ["numCycles", "committedInsts", "dcache.demandMisses::total"]
+            .map(|name| format!("system.cpu.{name}"));
+        dump(0.0, end, &[(&names[0], end), (&names[1], instructions), (&names[2], misses)])
+    };
+    for (instructions, misses) in [(5e6, 900.0), (3e6, 900.0), (7e6, 800.0)] {
+        let results = read(&(with_misses(1e7, 5e6, 900.0) + &with_misses(2e7, instructions, misses)));
+        assert_has(&results.outcomes[1], &[("instructions", instructions), ("cycles", 2e7)]);
+    }
+    let one_run = read(&(with_misses(1e7, 5e6, 900.0) + &with_misses(3e7, 7e6, 950.0)));
+    assert_has(&one_run.outcomes[1], &[("instructions", 2e6), ("cycles", 2e7), ("l1d_misses", 50.0)]);
+}
+
+#[test]
+fn a_cache_that_no_demand_reached_has_no_misses() {
+    let lines =
+        [("system.cpu.numCycles", 9.0), ("system.cpu.num_insts", 3.0), ("system.l2.tags.tagAccesses", 0.0)];
+    let outcome = &read(&dump(0.0, 9.0, &lines)).outcomes[0];
+    assert_has(outcome, &[("instructions", 3.0), ("l2_misses", 0.0)]);
+    assert_eq!(outcome.column("l3_misses"), None);
+}
+
+#[test]
+fn a_fast_forward_does_not_pass_for_the_run() {
+    let cores = |counts: [f64; 4]| {
+        let names = [
+            "system.cpu.numCycles",
+            "system.cpu.numInsts",
+            "system.switch_cpus.numCycles",
+            "system.switch_cpus.numInsts",
+        ];
+        let mut lines = vec![("system.clk_domain.clock", 500.0)];
+        lines.extend(names.into_iter().zip(counts));
+        read(&dump(0.0, 1e9, &lines))
+    };
+    assert_warns(&cores([2e6, 2e6, 0.0, 0.0]), "`system.switch_cpus` never ran");
+    let uncounted = cores([0.0, 9e8, 4000.0, 1000.0]);
+    assert_eq!(uncounted.outcomes[0].column("cycles"), None);
+    assert_has(&uncounted.outcomes[1], &[("seconds", 2e-6)]);
+    assert_refused(
+        &dump(0.0, 9.0, &[("system.generator.numPackets", 5.0)]),
+        &["no core", "traffic generator"],
+    );
 }

@@ -43,6 +43,17 @@ fn zsims_last_dump_has_each_core_with_its_private_caches() {
     assert_refused("# zsim stats\n===\n", &["end early"]);
 }
 
+#[test]
+fn the_banks_of_a_private_cache_of_zsims_add_up() {
+    let banks: String = [("0b0", 1), ("0b1", 20), ("1b0", 300), ("1b1", 4000)]
+        .map(|(bank, misses)| format!("  l2-{bank}: # Cache\n   mGETS: {misses} # n\n"))
+        .concat();
+    let dump = zsim([[9.0; 3]; 2]).replace(" procStats: ", &format!(" l2: # Caches\n{banks} procStats: "));
+    let outcomes = read(&format!("# zsim stats\n===\n{dump}")).outcomes;
+    assert_has(&outcomes[0], &[("l2_misses", 21.0)]);
+    assert_has(&outcomes[1], &[("l2_misses", 4300.0)]);
+}
+
 fn scarab(heading: &str, [instructions, cycles, misses]: [f64; 3], warm_up: f64) -> String {
     let (all_instructions, all_cycles) = (instructions + warm_up, cycles + warm_up);
     format!(

@@ -51,15 +51,18 @@ pub(super) struct Caches<'a>(Vec<Cache<'a>>);
 
 impl<'a> Caches<'a> {
     pub(super) fn of(dump: Dump<'a>) -> Result<Self, TableError> {
-        // The overall counts include software prefetches, and serve only where a file has no others.
-        let mut found: BTreeMap<&str, [Option<Misses>; 2]> = BTreeMap::new();
+        // The overall counts include software prefetches, and serve only where a file has no others. A cache that
+        // no demand reached has neither, and shows only by its tags.
+        let mut found: BTreeMap<&str, [Option<Misses>; 3]> = BTreeMap::new();
         for &name in &dump.printed.of_caches {
             let (path, requestor) = name.split_once("::").unwrap_or((name, "total"));
             let Some((cache, statistic)) = path.rsplit_once('.') else { continue };
+            let cache = cache.strip_suffix(".tags").unwrap_or(cache);
             let (set, is_misses) = match statistic.trim_start_matches("m_") {
                 "demandMisses" | "demand_misses" => (0, true),
                 "demandAccesses" | "demand_accesses" => (0, false),
                 "overallMisses" | "overall_misses" => (1, true),
+                "tagAccesses" | "tag_accesses" => (2, false),
                 _ => continue,
             };
             let misses = found.entry(cache).or_default()[set].get_or_insert_default();
@@ -72,13 +75,13 @@ impl<'a> Caches<'a> {
         // Ruby's protocols of three levels count from 0, so that their `L2cache` is the third.
         let counts_from_zero = found.keys().any(|name| name.contains(".l0_cntrl"));
         let has_third = found.keys().any(|name| column_of(name) == Some(L3_MISSES));
-        let cache = |(name, [demand, overall]): (&'a str, [Option<Misses<'a>>; 2])| {
+        let cache = |(name, [demand, overall, idle]): (&'a str, [Option<Misses<'a>>; 3])| {
             let column = match column_of(name) {
                 Some(L2_MISSES) if counts_from_zero && !has_third => L3_MISSES,
                 None if counts_from_zero && name.contains(".l1_cntrl") => L2_MISSES,
                 column => column?,
             };
-            Some(Cache { name, column, misses: demand.or(overall)? })
+            Some(Cache { name, column, misses: demand.or(overall).or(idle)? })
         };
         Ok(Self(found.into_iter().filter_map(cache).collect()))
     }
@@ -100,7 +103,7 @@ impl<'a> Caches<'a> {
         };
         let is_first_level = [L1I_MISSES, L1D_MISSES].contains(&column);
         total(&|cache| !is_switched && cache.strip_prefix(core).is_some_and(|rest| rest.starts_with('.')))
-            .or_else(|| total(&|_| is_alone))
+            .or_else(|| total(&|_| true).filter(|&all| is_alone || all == 0.0))
             .or_else(|| {
                 let index = index_in(core).filter(|_| is_first_level && !is_switched)?;
                 total(&|cache| index_in(cache) == Some(index))

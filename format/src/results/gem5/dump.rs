@@ -22,7 +22,8 @@ impl<'a> Printed<'a> {
             && self.values.insert(name, (line, value)).is_none()
         {
             self.cores.extend(name.strip_suffix(".numCycles"));
-            self.of_caches.extend((name.contains("demand") || name.contains(".overall")).then_some(name));
+            let is_of_cache = ["demand", ".overall", ".tags.tag"].iter().any(|part| name.contains(part));
+            self.of_caches.extend(is_of_cache.then_some(name));
         }
     }
 

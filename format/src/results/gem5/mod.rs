@@ -15,7 +15,7 @@ const END: &str = "End Simulation Statistics";
 
 /// Where a core's committed instructions are, by version and CPU model. `#` is a thread's number. The total
 /// `simInsts` is no use, for a reset does not clear it.
-const INSTRUCTION_NAMES: [&str; 7] = [
+const INSTRUCTION_NAMES: [&str; 8] = [
     "committedInsts",
     "committedInsts::total",
     "commitStats#.numInsts",
@@ -23,6 +23,7 @@ const INSTRUCTION_NAMES: [&str; 7] = [
     "exec_context.thread_#.numInsts",
     "thread_#.numInsts",
     "numInsts",
+    "num_insts",
 ];
 const MISPREDICT_NAMES: [&str; 2] = ["commit.branchMispredicts", "branchPred.condIncorrect"];
 
@@ -30,8 +31,10 @@ const MISPREDICT_NAMES: [&str; 2] = ["commit.branchMispredicts", "branchPred.con
 /// before. Leaving a program takes some thousands, and nobody measures so few after so long a warm-up.
 const EXIT_INSTRUCTIONS: f64 = 100_000.0;
 const EXIT_SHARE: f64 = 0.05;
-/// A core that runs for less than this share of another's cycles has only restored a checkpoint for it.
+/// A core that runs for less than this share of another's cycles and instructions has only restored a checkpoint for it.
 const HANDOVER_SHARE: f64 = 1e-3;
+/// Between two dumps of one run, the cycles grow by less than this share if no instruction commits.
+const IDLE_SHARE: f64 = 1e-4;
 
 pub(super) fn recognises(head: &str) -> bool {
     head.contains(BEGIN)
@@ -89,7 +92,8 @@ impl Core<'_> {
         let add_up = sum.zip(ticks).is_some_and(|(sum, ticks)| (sum / ticks - 1.0).abs() < HANDOVER_SHARE);
         self.list != other.list
             && system_of(self.name).0 == system_of(other.name).0
-            && other.cycles > HANDOVER_SHARE * self.cycles
+            && (other.cycles > HANDOVER_SHARE * self.cycles
+                || other.instructions > HANDOVER_SHARE * self.instructions)
             && (add_up || self.list.contains("switch") || other.list.contains("switch"))
     }
 }
@@ -112,8 +116,9 @@ fn outcomes(dump: Dump, number: usize, wanted: &[String]) -> Result<Vec<Outcome>
             (Outcome::of_core(core.name, number), |name: &str| format!("{}.{name}", core.name));
         outcome.is_switched = cores.iter().any(|other| core.takes_turns_with(other, ticks));
         outcome.put(INSTRUCTIONS, core.instructions);
-        outcome.put(CYCLES, core.cycles);
-        outcome.put_known(SECONDS, if outcome.is_switched { in_seconds(core.ticks) } else { seconds });
+        outcome.put_known(CYCLES, (core.cycles > 0.0).then_some(core.cycles));
+        let own_seconds = in_seconds(core.ticks).filter(|&seconds| seconds > 0.0);
+        outcome.put_known(SECONDS, if outcome.is_switched { own_seconds } else { seconds });
         outcome.put_known(MISPREDICTS, dump.first_of(MISPREDICT_NAMES.map(own))?);
         let is_alone =
             cores.iter().filter(|other| system_of(other.name).0 == system_of(core.name).0).count() == 1;
@@ -140,6 +145,48 @@ fn mark_exit(outcomes: &mut [Outcome], last: usize) {
     }
 }
 
+/// Whether `printed` goes on counting from the dump `before`. Two runs whose files were joined start at the same
+/// tick too, but then some count falls, or the same instructions take more cycles.
+fn continues(printed: &Printed, before: &Printed) -> Result<bool, TableError> {
+    let spans = printed.span()?.zip(before.span()?);
+    if !spans.is_some_and(|(own, before)| own.0 == before.0 && own.1 >= before.1) {
+        return Ok(false);
+    }
+    let totals = |printed| {
+        let dump = Dump { printed, earlier: None };
+        before.cores.iter().try_fold([0.0; 2], |[all_instructions, all_cycles], core| {
+            let cycles = dump.count(&format!("{core}.numCycles"))?.unwrap_or(0.0);
+            Ok::<_, TableError>([all_instructions + instructions(dump, core)?, all_cycles + cycles])
+        })
+    };
+    let ([own_instructions, own_cycles], [its_instructions, its_cycles]) =
+        (totals(printed)?, totals(before)?);
+    let has_fallen = |name: &&str| match (printed.get(name), before.get(name)) {
+        (Ok(Some(own)), Ok(Some(its))) => own < its,
+        _ => false,
+    };
+    let is_count =
+        |name: &&&str| ["isses::total", "ccesses::total"].iter().any(|ending| name.ends_with(ending));
+    let is_rerun = own_instructions == its_instructions
+        && own_instructions > 0.0
+        && own_cycles > (1.0 + IDLE_SHARE) * its_cycles;
+    Ok(own_instructions >= its_instructions
+        && !is_rerun
+        && !before.of_caches.iter().filter(is_count).any(has_fallen))
+}
+
+/// Warns if gem5 was to switch to some of these `cores`, and ended first.
+fn check_switch(cores: &[&str], results: &mut Results) {
+    let is_later = |core: &str| core.split('.').any(|part| part.starts_with("switch"));
+    if let Some(idle) = cores.iter().find(|core| is_later(core))
+        && !results.outcomes.iter().any(|outcome| outcome.core.as_deref().is_some_and(is_later))
+    {
+        results.warn(format!(
+            "`{idle}` never ran, so these may be the figures of a fast-forward that outlasted the program"
+        ));
+    }
+}
+
 pub(super) fn read(text: &str, wanted: &[String]) -> Result<Results, TableError> {
     let (mut results, mut number) = (Results::new(Tool::Gem5), 0);
     let (mut open, mut previous) = (None::<(Line, Printed)>, Printed::default());
@@ -154,8 +201,7 @@ pub(super) fn read(text: &str, wanted: &[String]) -> Result<Results, TableError>
             }
         } else if let Some((_, printed)) = open.take_if(|_| is_mark(END)) {
             number += 1;
-            let spans = printed.span()?.zip(previous.span()?);
-            let continues = spans.is_some_and(|(own, before)| own.0 == before.0 && own.1 >= before.1);
+            let continues = continues(&printed, &previous)?;
             continued.extend(continues.then_some(number));
             let dump = Dump { printed: &printed, earlier: continues.then_some(&previous) };
             results.outcomes.extend(outcomes(dump, number, wanted)?);
@@ -164,7 +210,14 @@ pub(super) fn read(text: &str, wanted: &[String]) -> Result<Results, TableError>
             printed.add(line);
         }
     }
+    open.map_or(Ok(()), |(begin, _)| Err(cut_off(begin)))?;
+    if number > 0 && previous.cores.is_empty() && results.outcomes.is_empty() {
+        return Err(TableError::Whole(
+            "this gem5 file holds no result, since no core has `numCycles` in it; is it of a traffic generator or a tester?".into(),
+        ));
+    }
     mark_exit(&mut results.outcomes, number);
+    check_switch(&previous.cores, &mut results);
     if results
         .outcomes
         .iter()
@@ -173,5 +226,5 @@ pub(super) fn read(text: &str, wanted: &[String]) -> Result<Results, TableError>
         results
             .warn("the statistics were not reset between dumps, so each counts only from the dump before it");
     }
-    open.map_or(Ok(results), |(begin, _)| Err(cut_off(begin)))
+    Ok(results)
 }
