@@ -23,6 +23,8 @@ fn the_dump_that_gem5_adds_at_its_exit_counts_only_by_its_number() {
     // A longer way out may have been meant, so it counts, with a warning.
     bench.write("b", one_core(70_000_000, 70_000_000) + &one_core(900_000, 900_000));
     bench.says("estimate cpi b --dump last", 0, &["far fewer", "--dump 1"]);
+    bench.write("short", one_core(50_000, 100_000) + &one_core(4000, 4000));
+    bench.says("estimate cpi short --dump last", 0, &["far fewer", "--dump 1"]);
     bench.write("c", one_core(70_000_000, 70_000_000));
     bench.says("estimate cpi b c --dump last", 0, &["c: it has fewer dumps"]);
     bench.write("w1", one_core(7_000_000, 7_000_000) + &one_core(10_000, 30_000));
@@ -123,6 +125,7 @@ fn every_run_that_died_is_named_at_once() {
         2,
         &["empty1, empty2: the input is empty", "cut: line 2"],
     );
+    bench.says("estimate cpi gone1 cut whole gone2", 2, &["gone1, gone2: No such file", "cut: line 2"]);
     bench.write("also", one_core(1, 2));
     bench.says("estimate cpi whole also --dump 2", 2, &["whole, also: dump 2 has no result"]);
 }
@@ -172,4 +175,27 @@ fn runs_that_did_different_work_get_a_warning() {
     bench.write("r1", one_core(1000, 2000));
     bench.write("r2", one_core(3000, 2000));
     bench.says("estimate cpi r1 r2 --names 'r{run}'", 0, &["from 1000 to 3000 instructions"]);
+}
+
+#[test]
+fn the_choice_of_cores_has_the_one_that_followed_a_restored_checkpoint() {
+    let bench = Workbench::new();
+    let names = [
+        "system.cpu.numCycles",
+        "system.cpu.numInsts",
+        "system.switch_cpus.numCycles",
+        "system.switch_cpus.numInsts",
+    ];
+    bench.write("a", dump(&Vec::from_iter(names.into_iter().zip([2, 1, 900_000, 300_000]))));
+    bench.says("estimate suite a", 2, &["among system.cpu, system.switch_cpus"]);
+}
+
+#[test]
+fn joined_outputs_of_a_benchmark_are_runs_only_if_the_user_says_so() {
+    let bench = Workbench::new();
+    let output = |time: u64| format!("Benchmark Time CPU Iterations\nBM_sort {time} ms {time} ms 9\n");
+    bench.write("old", output(5) + &output(7));
+    bench.write("new", output(1) + &output(3));
+    bench.says("estimate suite old new", 2, &["joins 2 outputs", "--dump runs"]);
+    assert_agrees(&bench.json("estimate speedup old new --dump runs --json")[0], &json!({"estimate": 3.0}));
 }

@@ -33,6 +33,8 @@ struct Entry {
     name: String,
     /// Tells benchmarks of one name apart, where the form can.
     family: [Option<u64>; 2],
+    /// How many headings of a table came before it.
+    table: usize,
     /// The name of its aggregate, or an empty one for a run. Old versions and the tables do not say.
     aggregate: Option<String>,
     repetitions: Option<u64>,
@@ -43,6 +45,10 @@ struct Entry {
 }
 
 impl Entry {
+    fn aggregate(&self) -> &str {
+        self.aggregate.as_deref().unwrap_or_default()
+    }
+
     fn add_counter(&mut self, name: &str, value: f64) {
         let ours = [CYCLES, INSTRUCTIONS].into_iter().find(|ours| name.eq_ignore_ascii_case(ours));
         self.numbers.push((ours.unwrap_or(name).to_owned(), value));
@@ -80,7 +86,7 @@ fn find_aggregates(entries: &mut [Entry]) {
 /// The result of one benchmark's entries, if it has one.
 fn outcome(entries: &[Entry]) -> Option<Outcome> {
     let of_kind = |kind: &'static str| {
-        let is_wanted = move |entry: &&Entry| entry.aggregate.as_deref().unwrap_or_default() == kind;
+        let is_wanted = move |entry: &&Entry| entry.aggregate() == kind;
         entries.iter().filter(is_wanted).filter(|entry| entry.get(SECONDS).is_some())
     };
     let (mut runs, mut spread) = (of_kind("").collect::<Vec<_>>(), None);
@@ -96,27 +102,53 @@ fn outcome(entries: &[Entry]) -> Option<Outcome> {
     Some(Outcome {
         columns: runs[0].numbers.iter().filter_map(column).collect(),
         spread,
-        dump: 1,
         ..Outcome::default()
     })
 }
 
+/// The entries of each benchmark. Where no number tells them, its repetitions follow each other under one heading,
+/// and its aggregates follow those.
+fn benchmarks(entries: Vec<Entry>) -> Vec<Vec<Entry>> {
+    let (mut benchmarks, mut places) = (Vec::<Vec<Entry>>::new(), FxHashMap::<_, usize>::default());
+    for entry in entries {
+        let key = (entry.name.clone(), entry.family);
+        let belongs = |&place: &usize| match (&benchmarks[place][..], entry.aggregate()) {
+            _ if entry.family[0].is_some() => true,
+            ([.., last], "") => {
+                place + 1 == benchmarks.len() && last.aggregate().is_empty() && last.table == entry.table
+            }
+            (earlier, aggregate) => earlier
+                .iter()
+                .rev()
+                .take_while(|other| !other.aggregate().is_empty())
+                .all(|other| other.aggregate() != aggregate),
+        };
+        match places.get(&key).copied().filter(belongs) {
+            Some(place) => benchmarks[place].push(entry),
+            None => {
+                places.insert(key, benchmarks.len());
+                benchmarks.push(vec![entry]);
+            }
+        }
+    }
+    benchmarks
+}
+
+/// A name that comes again under one heading is another benchmark. Under a later one, it is in another output that
+/// was joined to the first, which makes a dump.
 fn gather(mut entries: Vec<Entry>) -> Result<Results, TableError> {
     find_aggregates(&mut entries);
-    let (mut benchmarks, mut places) = (Vec::<Vec<Entry>>::new(), FxHashMap::default());
-    for entry in entries {
-        let place = *places.entry((entry.name.clone(), entry.family)).or_insert(benchmarks.len());
-        benchmarks.resize_with(benchmarks.len().max(place + 1), Vec::new);
-        benchmarks[place].push(entry);
-    }
-    let (mut results, mut counts) =
-        (Results::new(Tool::GoogleBenchmark), FxHashMap::<&str, usize>::default());
+    let (benchmarks, mut results) = (benchmarks(entries), Results::new(Tool::GoogleBenchmark));
+    let (mut namesakes, mut dumps) = (FxHashMap::<_, usize>::default(), FxHashMap::<_, usize>::default());
     for entries in &benchmarks {
         let Some(outcome) = outcome(entries) else { continue };
-        let (name, count) = (&entries[0].name, counts.entry(&entries[0].name).or_default());
+        let Entry { name, table, .. } = &entries[0];
+        let count = namesakes.entry((name, table)).or_default();
         *count += 1;
+        let dump = dumps.entry((name, *count)).or_default();
+        *dump += 1;
         let trace = Some(if *count > 1 { format!("{name} #{count}") } else { name.clone() });
-        results.outcomes.push(Outcome { trace, ..outcome });
+        results.outcomes.push(Outcome { trace, dump: *dump, ..outcome });
     }
     let failed = benchmarks.iter().filter(|entries| entries.iter().any(|entry| entry.has_failed));
     let failed = quoted(failed.map(|entries| &entries[0].name));
@@ -146,7 +178,7 @@ pub(super) fn read_json(benchmarks: &[Value]) -> Result<Results, TableError> {
             repetitions: value["repetitions"].as_u64().filter(|&count| count > 1),
             iterations: value["iterations"].as_u64(),
             has_failed: value["error_occurred"] == true || value["skipped"] == true,
-            numbers: Vec::new(),
+            ..Entry::default()
         };
         let is_other = aggregate.is_some_and(|name| !["", "mean", "stddev"].contains(&name));
         if entry.has_failed || is_other || name.ends_with("_BigO") || name.ends_with("_RMS") {
@@ -178,10 +210,11 @@ pub(super) fn read_csv(text: &str) -> Result<Results, TableError> {
         text.lines().flat_map(|line| [line.to_owned(), padding(line), "\n".into()]).collect();
     let (mut sheet, mut entries) =
         (Sheet::new(padded.as_bytes(), "table of Google Benchmark", "real_time")?, Vec::new());
-    let mut summaries = Vec::new();
+    let (mut summaries, mut table) = (Vec::new(), 0);
     while let Some(line) = sheet.advance()? {
         let [name, iterations, elapsed, cpu, unit] = sheet.columns(COLUMNS)?;
         if line == Line::Header {
+            table += 1;
             continue;
         } else if is_summary(sheet.text(name)?) && seconds_in(sheet.text(unit)?).is_none() {
             summaries.push(sheet.text(name)?.to_owned());
@@ -189,6 +222,7 @@ pub(super) fn read_csv(text: &str) -> Result<Results, TableError> {
         }
         let mut entry = Entry {
             name: sheet.identity(name)?.to_owned(),
+            table,
             iterations: sheet.count(iterations).ok(),
             has_failed: sheet.text(elapsed)?.is_empty(),
             ..Entry::default()
@@ -230,11 +264,12 @@ pub(super) fn recognises(head: &str) -> bool {
 
 /// The console's rows are like `BM_sort/8 51.2 ns 50.9 ns 1000`, and a name may have spaces.
 pub(super) fn read(text: &str) -> Result<Results, TableError> {
-    let mut entries = Vec::new();
+    let (mut entries, mut table) = (Vec::new(), 0);
     for line in lines(text).skip_while(|line| !is_heading(line.text)) {
         let row = line.text;
+        table += usize::from(is_heading(row));
         if let Some((name, _)) = row.split_once(" ERROR OCCURRED:").or(row.split_once(" SKIPPED:")) {
-            entries.push(Entry { name: name.trim().to_owned(), has_failed: true, ..Entry::default() });
+            entries.push(Entry { name: name.trim().to_owned(), table, has_failed: true, ..Entry::default() });
             continue;
         }
         let words: Vec<&str> = row.split_whitespace().collect();
@@ -242,7 +277,7 @@ pub(super) fn read(text: &str) -> Result<Results, TableError> {
         let is_time = |pair: &[&str]| pair[0].starts_with(|c: char| c.is_ascii_digit()) && is_unit(pair[1]);
         let Some(start) = words.windows(2).skip(1).position(is_time) else { continue };
         let (name, numbers) = words.split_at(start + 1);
-        let mut entry = Entry { name: name.join(" "), ..Entry::default() };
+        let mut entry = Entry { name: name.join(" "), table, ..Entry::default() };
         match *numbers {
             [_, "%", ..] => {}
             [elapsed, unit, cpu, cpu_unit, iterations, ..] if unit == cpu_unit => {

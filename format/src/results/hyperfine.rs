@@ -34,9 +34,8 @@ pub(super) fn key(has: impl Fn(&[&str]) -> bool) -> Option<String> {
     second.or_else(|| has(&["command", "mean", "stddev", "min", "max"]).then(|| "stddev".into()))
 }
 
-/// Gives each result of one export a name of its own. hyperfine lists a command twice when something else differs,
-/// such as a parameter that only its `--prepare` uses, so the two are runs only if the user says that they are.
-fn tell_apart(export: &mut [Outcome], are_runs: bool, warnings: &mut Vec<String>) {
+/// Adds to the name of each command the parameters that it does not show, such as one that only `--prepare` uses.
+fn name_parameters(export: &mut [Outcome]) {
     let mut namesakes: FxHashMap<Option<String>, Vec<usize>> = FxHashMap::default();
     export
         .iter()
@@ -54,6 +53,11 @@ fn tell_apart(export: &mut [Outcome], are_runs: bool, warnings: &mut Vec<String>
             *command.get_or_insert_default() += &format!(" ({})", own.join(", "));
         }
     }
+}
+
+/// Gives each result of one export a name of its own. hyperfine lists a command twice when something else differs,
+/// so the two are runs only if the user says that they are.
+fn tell_apart(export: &mut [Outcome], are_runs: bool, warnings: &mut Vec<String>) {
     let (mut counts, mut repeated) = (FxHashMap::<String, usize>::default(), Vec::new());
     for command in export.iter_mut().filter(|_| !are_runs).filter_map(|outcome| outcome.command.as_mut()) {
         let count = counts.entry(command.clone()).or_default();
@@ -142,6 +146,7 @@ pub(super) fn read_json(file: &Value, are_runs: bool) -> Result<Results, TableEr
         results
             .warn(format!("hyperfine compared the commands by `{metric}`, but a speedup is in elapsed time"));
     }
+    name_parameters(&mut results.outcomes);
     tell_apart(&mut results.outcomes, are_runs, &mut results.warnings);
     Ok(results)
 }
@@ -183,20 +188,21 @@ pub(super) fn read_csv(input: impl Read, key: &str, are_runs: bool) -> Result<Re
     let (mut results, mut sheet) =
         (Results::new(Tool::Hyperfine), Sheet::new(input, "table of hyperfine", key)?);
     // Each header begins an export.
-    let mut start = 0;
-    loop {
-        let line = sheet.advance()?;
-        if line == Some(Line::Row) {
-            match sheet.text(sheet.columns(["command"])?[0])? {
-                name if is_summary(name) => results.warn(left_out([name])),
-                _ => results.outcomes.push(read_row(&sheet, results.next_dump())?),
-            }
+    let mut bounds = Vec::new();
+    while let Some(line) = sheet.advance()? {
+        if line == Line::Header {
+            bounds.push(results.outcomes.len());
             continue;
         }
-        tell_apart(&mut results.outcomes[start..], are_runs, &mut results.warnings);
-        start = results.outcomes.len();
-        if line.is_none() {
-            return Ok(results);
+        match sheet.text(sheet.columns(["command"])?[0])? {
+            name if is_summary(name) => results.warn(left_out([name])),
+            _ => results.outcomes.push(read_row(&sheet, results.next_dump())?),
         }
     }
+    bounds.push(results.outcomes.len());
+    name_parameters(&mut results.outcomes);
+    for export in bounds.windows(2) {
+        tell_apart(&mut results.outcomes[export[0]..export[1]], are_runs, &mut results.warnings);
+    }
+    Ok(results)
 }

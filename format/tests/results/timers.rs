@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{assert_has, assert_sturdy, assert_warns, for_counts, read};
+use super::{assert_has, assert_refused, assert_sturdy, assert_warns, for_counts, read};
 
 /// A line of `perf stat -x,`.
 fn counter(value: f64, event: &str, coverage: f64) -> String {
@@ -262,4 +262,52 @@ fn colours_and_no_break_spaces_change_nothing() {
     let copied =
         "Benchmark\u{a0}Time CPU Iterations\n\x1b[0;32mBM_sort \x1b[m\x1b[0;33m51\u{a0}ns 50 ns \x1b[m1000\n";
     assert_eq!(read(copied), read(plain));
+}
+
+#[test]
+fn an_interval_counts_only_with_both_its_cycles_and_its_instructions() {
+    let at =
+        |second: u32, value: f64, event: &str| format!("{second}.000100000,{}", counter(value, event, 100.0));
+    let start = at(1, 600.0, "cycles") + &at(1, 200.0, "instructions") + &at(2, 900.0, "cycles");
+    assert_refused(&start, &["last interval", "cut off"]);
+    let results = read(&(start + "2.000100000,<not counted>,,instructions,0,0.00,,\n"));
+    assert_has(&results.outcomes[0], &[("cycles", 600.0), ("instructions", 200.0), ("seconds", 2.0001)]);
+    assert_warns(&results, "only the cycles");
+    assert_refused(&(counter(600.0, "cycles", 100.0) + "200,,instr"), &["line 2", "cut off"]);
+}
+
+#[test]
+fn a_command_that_died_under_perf_is_named() {
+    let text = format!("./app: Segmentation fault\n{}", report("'./app'", "600 cycles\n200 instructions\n"));
+    assert_warns(&read(&text), "line 1: a run ended with `./app: Segmentation fault`");
+}
+
+#[test]
+fn joined_exports_of_hyperfine_differ_by_their_parameters() {
+    let export = |threads: u32| format!("command,mean,stddev,min,max,parameter_t\nmake,1,0,1,1,{threads}\n");
+    let commands =
+        read(&[1, 4, 1].map(export).concat()).outcomes.into_iter().filter_map(|outcome| outcome.command);
+    assert_eq!(Vec::from_iter(commands), ["make (t = 1)", "make (t = 4)", "make (t = 1)"]);
+}
+
+#[test]
+fn only_repetitions_that_follow_each_other_are_runs_of_a_benchmark() {
+    let table = |rows: &[&str]| {
+        let rows: String = rows.iter().map(|name| format!("{name} 5 ns 5 ns 9\n")).collect();
+        format!("Benchmark Time CPU Iterations\n{rows}")
+    };
+    let found = |text: String| {
+        let outcomes = read(&text).outcomes.into_iter();
+        Vec::from_iter(
+            outcomes.map(|one| (one.column("seconds").unwrap().len(), one.dump, one.trace.unwrap())),
+        )
+    };
+    let [a, b] = ["a", "b"].map(String::from);
+    assert_eq!(found(table(&["a", "b", "a"])), [(1, 1, a.clone()), (1, 1, b.clone()), (1, 1, "a #2".into())]);
+    assert_eq!(found(table(&["a"]) + &table(&["b"])), [(1, 1, a.clone()), (1, 1, b)]);
+    assert_eq!(
+        found(table(&["a", "a", "a_mean", "a_stddev"]).repeat(2)),
+        [(2, 1, a.clone()), (2, 2, a.clone())]
+    );
+    assert_eq!(found(table(&["a_mean", "a_stddev"]).repeat(2)), [(1, 1, a.clone()), (1, 2, a)]);
 }

@@ -19,6 +19,16 @@ const STARTED: &str = "# started on";
 const CLOCKS: [&str; 3] = ["task-clock", "cpu-clock", "duration_time"];
 /// Two groups that both count an event throughout one run agree this closely.
 const GROUP_TOLERANCE: f64 = 0.02;
+/// What perf prints after the name of a command that a signal has killed.
+const SIGNALS: [&str; 7] = [
+    "Segmentation fault",
+    "Aborted",
+    "Killed",
+    "Terminated",
+    "Bus error",
+    "Illegal instruction",
+    "Floating point exception",
+];
 
 /// Whether `line` heads the table of `-I`, which has no other heading.
 fn heads_intervals(line: &str) -> bool {
@@ -123,12 +133,15 @@ pub(super) fn read(text: &str) -> Result<Results, TableError> {
     let (mut reports, is_plain) =
         (Reports::default(), text.contains(HEADING) || text.lines().any(heads_intervals));
     // The heading of the report that has not ended yet. What lies outside one is the program's own output.
-    let (mut open, mut in_intervals) = (None::<Line>, false);
+    let (mut open, mut in_intervals, mut had_coverage) = (None::<Line>, false, false);
     let cut_off = |heading: Line| {
         heading.fault("the report that begins here has no elapsed time; is the file cut off?")
     };
+    let mut results = Results::new(Tool::Perf);
     for line in lines(text) {
-        if let Some((_, heading)) = line.text.split_once(HEADING) {
+        if line.text.rsplit_once(": ").is_some_and(|(_, words)| SIGNALS.contains(&words)) {
+            results.warn(format!("line {}: a run ended with `{}`", line.number, line.text));
+        } else if let Some((_, heading)) = line.text.split_once(HEADING) {
             open.replace(line).map_or(Ok(()), |earlier| Err(cut_off(earlier)))?;
             reports.begin(Report::headed(heading));
         } else if let Some((numbers, after)) = line.text.split_once(ELAPSED).filter(|_| open.is_some()) {
@@ -145,7 +158,14 @@ pub(super) fn read(text: &str) -> Result<Results, TableError> {
                 _ => {}
             }
         } else {
-            match line::json(line.text).or_else(|| line::separated(line.text)) {
+            let reading = line::json(line.text).or_else(|| line::separated(line.text));
+            // A line that was cut lacks the coverage which the one before it has.
+            let is_whole = reading.as_ref().is_some_and(|reading| reading.coverage.is_some());
+            if had_coverage && !is_whole && line.text.starts_with(|c: char| c.is_ascii_digit() || c == '{') {
+                line.check_finished()?;
+            }
+            had_coverage = is_whole;
+            match reading {
                 Some(reading) if reading.stamp.is_some() => reports.add_interval(reading),
                 reading => reports.waiting.extend(reading),
             }
@@ -153,7 +173,11 @@ pub(super) fn read(text: &str) -> Result<Results, TableError> {
     }
     open.map_or(Ok(()), |heading| Err(cut_off(heading)))?;
     reports.end_run();
-    let mut results = Results::new(Tool::Perf);
+    if reports.ended.iter().any(Report::is_cut_off) {
+        return Err(TableError::Whole(
+            "the last interval lacks some of the events; is the file cut off?".into(),
+        ));
+    }
     reports.ended.into_iter().for_each(|report| report.finish(&mut results));
     Ok(results)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::event::{Event, Scope};
 use super::line::{Place, Reading, decimal};
@@ -23,6 +23,8 @@ struct Count {
     coverage: Option<f64>,
     /// The time stamp that was added last.
     stamp: Option<f64>,
+    /// The time stamp and the value of each interval.
+    intervals: Vec<(f64, f64)>,
 }
 
 impl Count {
@@ -39,6 +41,8 @@ pub(super) struct Report {
     standard_error: Option<f64>,
     /// The end of the latest interval, under `-I`.
     pub(super) stamp: Option<f64>,
+    /// The readings in the first interval and in the latest. Those of threads, which come and go, are not counted.
+    readings: (Option<usize>, usize),
     counts: Vec<Count>,
     places: FxHashMap<(Place, String), Vec<usize>>,
 }
@@ -114,6 +118,10 @@ impl Report {
     }
 
     pub(super) fn add(&mut self, Reading { stamp, place, value, event, coverage }: Reading) {
+        if self.stamp.is_some() && stamp != self.stamp {
+            self.readings = (self.readings.0.or(Some(self.readings.1)), 0);
+        }
+        self.readings.1 += usize::from(place.thread.is_none());
         self.stamp = stamp.or(self.stamp);
         let Some(value) = value.filter(is_amount) else { return };
         let known = self.places.entry((place.clone(), event.clone())).or_default();
@@ -122,12 +130,45 @@ impl Report {
             Some(&at) => {
                 let count = &mut self.counts[at];
                 (count.value, count.stamp) = (count.value + value, stamp);
+                count.intervals.extend(stamp.map(|stamp| (stamp, value)));
                 count.coverage = count.coverage.into_iter().chain(coverage).reduce(f64::min);
             }
             None => {
                 known.push(self.counts.len());
-                self.counts.push(Count { place, event, value, coverage, stamp });
+                let intervals = Vec::from_iter(stamp.map(|stamp| (stamp, value)));
+                self.counts.push(Count { place, event, value, coverage, stamp, intervals });
             }
+        }
+    }
+
+    /// Whether its last interval lacks some of the events of its first.
+    pub(super) fn is_cut_off(&self) -> bool {
+        self.readings.0.is_some_and(|first| self.readings.1 < first)
+    }
+
+    /// Takes out of the cycles and the instructions the intervals in which only one of the two was counted.
+    fn close_gaps(&mut self, results: &mut Results) {
+        let mut counted: FxHashMap<_, [FxHashSet<u64>; 2]> = FxHashMap::default();
+        for count in &self.counts {
+            if let Some(column) = count.event().column() {
+                let stamps = counted.entry((count.place.clone(), count.event().unit.to_owned())).or_default();
+                stamps[usize::from(column == CYCLES)]
+                    .extend(count.intervals.iter().map(|(stamp, _)| stamp.to_bits()));
+            }
+        }
+        counted.retain(|_, stamps| stamps.iter().all(|own| !own.is_empty()) && stamps[0] != stamps[1]);
+        for count in self.counts.iter_mut().filter(|count| count.event().column().is_some()) {
+            let Some(stamps) = counted.get(&(count.place.clone(), count.event().unit.to_owned())) else {
+                continue;
+            };
+            let shared = count
+                .intervals
+                .iter()
+                .filter(|(stamp, _)| stamps.iter().all(|own| own.contains(&stamp.to_bits())));
+            count.value = shared.fold(0.0, |sum, (_, value)| sum + value);
+            results.warn(
+                "some intervals have only the cycles or only the instructions, and are left out of both",
+            );
         }
     }
 
@@ -191,7 +232,8 @@ impl Report {
         places
     }
 
-    pub(super) fn finish(self, results: &mut Results) {
+    pub(super) fn finish(mut self, results: &mut Results) {
+        self.close_gaps(results);
         let (dump, cores, places) = (results.next_dump(), self.cores(), self.by_place());
         let mut outcomes = Vec::new();
         for (&(place, unit), name) in &cores {

@@ -11,6 +11,8 @@ use crate::case::grouped_by;
 const OFFERED_DUMPS: usize = 6;
 /// A last dump with less than this share of the instructions of the one before may not have been meant.
 const DOUBTFUL_SHARE: f64 = 0.05;
+/// The same holds up to half of those, if it has fewer than this.
+const DOUBTFUL_INSTRUCTIONS: f64 = 100_000.0;
 
 /// What a dump is of. Those of different commands are different designs, and those of different traces are runs
 /// whose logs were joined.
@@ -72,7 +74,7 @@ fn keep_measured(
 
 fn keep_last(outcomes: &mut Vec<Outcome>, tool: Tool, warnings: &mut Vec<String>) {
     if let (Tool::Gem5, [.., (before, more), (last, fewer)]) = (tool, &sizes(outcomes)[..])
-        && *fewer < DOUBTFUL_SHARE * more
+        && *fewer < (DOUBTFUL_SHARE * more).max(DOUBTFUL_INSTRUCTIONS.min(more / 2.0))
     {
         warnings.push(format!(
             "dump {last} has far fewer instructions than dump {before}; if it is only the one that gem5 adds at its \
@@ -111,11 +113,16 @@ pub(super) fn dumps(
             Dump::Last
         }
         (None, Several::Runs) if is_timer => Dump::Runs,
+        (None, Several::Runs) if *tool == Tool::GoogleBenchmark => {
+            bail!(
+                "it joins {count} outputs; give --dump runs if they are of one program, or else keep each in a file of its own"
+            )
+        }
         (None, Several::Runs) => {
             bail!("it has {count} dumps, and one may be a warm-up; give {}", offer(outcomes))
         }
         (None, _) => {
-            let hint = match is_timer {
+            let hint = match is_timer || *tool == Tool::GoogleBenchmark {
                 true => "--dump runs takes them for runs".into(),
                 false => format!("to take one alone, give {}", offer(&measured())),
             };
@@ -147,7 +154,7 @@ pub(super) fn cores(results: &mut Results, several: Several, reading: &Reading) 
     let Results { outcomes, warnings, .. } = results;
     let Some(wanted) = reading.core.as_deref() else {
         if outcomes.iter().any(|outcome| outcome.is_switched) {
-            let cores = core_names(outcomes.iter().filter(|outcome| outcome.is_switched));
+            let cores = core_names(outcomes.iter());
             let doubt =
                 format!("its cores took turns, so one may be a fast-forward; --core chooses among {cores}");
             ensure!(several != Several::Runs, doubt);

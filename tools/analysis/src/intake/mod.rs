@@ -63,7 +63,8 @@ pub fn read(sources: &[Source], reading: &Reading, needs: &Needs, study: &Study)
     let mut remarks = Remarks::default();
     for source in sources {
         let name = || source.clone();
-        let Some(content) = remarks.keep(source, open(source.open()?, &options)) else { continue };
+        let Some(file) = remarks.keep(source, source.open()) else { continue };
+        let Some(content) = remarks.keep(source, open(file, &options)) else { continue };
         match content {
             Content::Units(table) => {
                 units.read(table).with_context(name)?;

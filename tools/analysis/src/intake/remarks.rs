@@ -39,7 +39,12 @@ impl Remarks {
         file: &Source,
         result: Result<T, impl Into<anyhow::Error>>,
     ) -> Option<T> {
-        result.map_err(|error| self.faults.push((file.to_string(), format!("{:#}", error.into())))).ok()
+        let note = |text: String| {
+            // An error in opening a file names it already.
+            let cause = text.strip_prefix(&format!("{file}: ")).unwrap_or(&text);
+            self.faults.push((file.to_string(), cause.to_owned()));
+        };
+        result.map_err(|error| format!("{:#}", error.into())).map_err(note).ok()
     }
 
     /// Gives the warnings so far, and fails if any file was at fault.
