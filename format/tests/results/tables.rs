@@ -85,3 +85,55 @@ fn the_user_can_join_columns_into_a_name_or_insist_on_runs() {
     options.columns.push(("trace".into(), "Benchmark+input".into()));
     assert_eq!(try_with(text, &options).unwrap().outcomes[1].trace.as_deref(), Some("gcc/200"));
 }
+
+#[test]
+fn a_column_that_may_be_a_parameter_is_named_and_refused_if_the_results_are_far_apart() {
+    for (heading, [one, two]) in [
+        ("latency", ["100", "250"]),
+        ("prefetch", ["0", "1"]),
+        ("version", ["1.2.0", "1.3.0"]),
+        ("load", ["10%", "90%"]),
+        ("spec", ["401", "429"]),
+        ("job", ["gcc", "mcf"]),
+        ("sample", ["gcc", "mcf"]),
+        ("host", ["skylake", "zen4"]),
+        ("run", ["base", "new"]),
+    ] {
+        let table = |seconds: f64| format!("config,{heading},seconds\na,{one},2\na,{two},{seconds}\n");
+        let remedy = format!("--column trace={heading} ");
+        assert_refused(&table(3.0), &[&remedy, "--dump runs"]);
+        assert_warns(&read(&table(2.02)), &remedy);
+    }
+    for (heading, [one, two]) in [("i", ["0", "1"]), ("", ["0", "1"]), ("energy", ["81.2345", "97.0012"])] {
+        let results = read(&format!("{heading},seconds,loads\n{one},2,70\n{two},3,72\n"));
+        assert_eq!(results.outcomes[0].column("seconds"), Some(&[2.0, 3.0][..]));
+    }
+}
+
+#[test]
+fn a_column_without_a_heading_goes_by_its_number() {
+    let (text, mut options) = (",config,ipc\ngcc,a,1\nmcf,a,2\n", Options::default());
+    assert_refused(text, &["--column trace=#1 "]);
+    options.columns.push(("trace".into(), "#1".into()));
+    assert_eq!(try_with(text, &options).unwrap().outcomes[1].trace.as_deref(), Some("mcf"));
+}
+
+#[test]
+fn every_row_whose_status_says_that_it_died_is_named() {
+    let text = "trace,status,seconds\nx,ok,9\ny,Timed out,3600\nz,CRASHED,0.1\n";
+    assert_refused(text, &["`status` is `timed_out`", "line 3 (`y`), line 4 (`z`)"]);
+}
+
+#[test]
+fn other_statistics_and_other_names_of_a_mean_are_no_programs() {
+    // 2, 4 and 12 have a mean of 6 and a deviation of the root of 28.
+    let table = |rows: &str| format!("trace,seconds\nx,2\ny,4\nz,12\n{rows}\n");
+    for rows in
+        ["AVG3,6", "GMEAN23,1", "Mittelwert,6", "平均,6", "Std. Dev.,5", "mean,6\nstd,5.29\nmin,2\nmax,12"]
+    {
+        assert_eq!(traces(&table(rows)), ["x", "y", "z"]);
+    }
+    assert_eq!(traces(&table("max,3\navg2,50\nmedian3,4")).len(), 6);
+    assert_warns(&read(&table("SPECint,4.58")), "`SPECint` counts as a program");
+    assert!(read(&table("w,5")).warnings.is_empty());
+}

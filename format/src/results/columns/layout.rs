@@ -24,12 +24,26 @@ const SYNONYMS: [(&str, &str); 6] = [
     ("config", "design"),
     ("point", "simpoint"),
 ];
+/// The headings of a column that says how a run ended, and what it says of one that has no result.
+const STATUSES: [&str; 6] = ["status", "state", "result", "outcome", "exit_status", "run_status"];
+const FAILURES: &str = "fail failed failure error crash crashed timeout timed_out killed aborted cancelled oom out_of_memory segfault deadlock";
+
+/// The column that `name` gives by its number from 1, as in `#1`.
+fn numbered(name: &str) -> Option<usize> {
+    name.strip_prefix('#')?.parse::<usize>().ok()?.checked_sub(1)
+}
+
+/// What `--column` calls a `column`: its heading, or its number if it has none.
+pub(super) fn label(sheet: &Sheet, column: usize) -> String {
+    let heading = &sheet.names()[column];
+    if heading.is_empty() { format!("#{}", column + 1) } else { heading.clone() }
+}
 
 /// The name that marks a row as the header, if the file `has` one or the user has given one.
 pub(in crate::results) fn key(given: &[(String, String)], has: impl Fn(&str) -> bool) -> Option<String> {
-    let named = given.first().map(|(_, name)| match normalise(name.as_bytes()) {
-        whole if has(&whole) => whole,
-        _ => normalise(name.split('+').next().unwrap_or(name).as_bytes()),
+    let named = given.iter().find_map(|(_, name)| match normalise(name.as_bytes()) {
+        whole if has(&whole) => Some(whole),
+        _ => name.split('+').find(|part| numbered(part).is_none()).map(|part| normalise(part.as_bytes())),
     });
     named.or_else(|| MEASURES.into_iter().find(|name| has(name)).map(String::from))
 }
@@ -41,12 +55,16 @@ pub(super) struct Layout {
     /// For a name that is made of several columns, as in `benchmark+input`, those after the first.
     further: [Vec<usize>; POINT + 1],
     pub(super) others: Vec<usize>,
+    status: Option<usize>,
 }
 
 impl Layout {
     pub(super) fn of(sheet: &Sheet, given: &[(String, String)]) -> Result<Self, TableError> {
         let (mut layout, names) = (Self::default(), sheet.names());
-        let place_of = |name: &str| Ok::<_, TableError>(sheet.columns([&normalise(name.as_bytes())])?[0]);
+        let place_of = |name: &str| {
+            let found = sheet.columns([&normalise(name.as_bytes())]).map(|[column]| column);
+            found.or_else(|error| numbered(name).filter(|&column| column < names.len()).ok_or(error))
+        };
         for (number, role) in ROLES.into_iter().enumerate() {
             let Some((_, name)) = given.iter().rfind(|(own, _)| own == role) else { continue };
             layout.roles[number] = Some(match (place_of(name), name.split_once('+')) {
@@ -74,7 +92,27 @@ impl Layout {
         }
         let is_other = |&column: &usize| !layout.uses(column) && !ROLES.contains(&names[column].as_str());
         layout.others = (0..names.len()).filter(is_other).collect();
+        layout.status =
+            layout.others.iter().copied().find(|&column| STATUSES.contains(&names[column].as_str()));
         Ok(layout)
+    }
+
+    /// Whether `column` comes before all that measure, as those do that say what a row is of.
+    pub(super) fn leads(&self, column: usize) -> bool {
+        self.roles[ROLES.len() - MEASURES.len() - 1..].iter().flatten().all(|&measure| column < measure)
+    }
+
+    /// Refuses a row which says that its run died.
+    pub(super) fn check_status(&self, sheet: &Sheet) -> Result<(), TableError> {
+        let Some(column) = self.status else { return Ok(()) };
+        let status = normalise(sheet.text(column).unwrap_or_default().as_bytes());
+        if FAILURES.split(' ').any(|failure| failure == status) {
+            return Err(sheet.fault(format!(
+                "`{}` is `{status}`, so the row is to be removed or run again",
+                sheet.names()[column]
+            )));
+        }
+        Ok(())
     }
 
     fn uses(&self, column: usize) -> bool {
@@ -83,11 +121,7 @@ impl Layout {
 
     /// The headings of the columns that have a `role` which is a name, as `--column` takes them.
     pub(super) fn headings(&self, sheet: &Sheet, role: usize) -> Vec<String> {
-        self.roles[role]
-            .iter()
-            .chain(&self.further[role])
-            .map(|&column| sheet.names()[column].clone())
-            .collect()
+        self.roles[role].iter().chain(&self.further[role]).map(|&column| label(sheet, column)).collect()
     }
 
     /// The row's name in a `role`. The parts of one are joined by slashes, which makes those of a trace a program

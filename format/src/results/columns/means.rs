@@ -5,17 +5,20 @@ use rustc_hash::FxHashMap;
 use crate::results::outcome::{CYCLES, INSTRUCTIONS, Outcome, SECONDS};
 
 /// Words that no program has in its name.
-const CERTAIN: [&str; 8] =
-    ["gmean", "amean", "hmean", "geometricmean", "harmonicmean", "arithmeticmean", "arithmean", "geoavg"];
-/// Words that a program may have in its name, but hardly as all of it.
-const MEANS: [&str; 4] = ["mean", "average", "averages", "avg"];
-const TOTALS: [&str; 4] = ["total", "totals", "overall", "summary"];
+const CERTAIN: &str = "gmean gmeans amean hmean geometricmean harmonicmean arithmeticmean arithmean geoavg stdev stddev \
+                       standarddeviation";
+/// Words that a program may have in its name, but hardly as all of it, in the languages of common spreadsheets.
+const MEANS: &str = "mean average averages avg mittelwert durchschnitt moyenne promedio média среднее 平均 平均值 几何平均 평균";
+const TOTALS: &str = "total totals overall summary gesamt итого 合计 总计 合計 합계";
 /// Words that are the names of programs too.
-const DOUBTFUL: [&str; 6] = ["median", "sum", "all", "gm", "am", "hm"];
+const DOUBTFUL: &str = "median sum all gm am hm geo geom min max minimum maximum std sd";
 /// What else is computed from the runs of one program.
 const OF_RUNS: [&str; 10] = ["min", "max", "std", "stdev", "stddev", "sd", "var", "variance", "cv", "best"];
 /// A mean that was printed with three digits is this close to the true one.
 const TOLERANCE: f64 = 0.005;
+/// Numbers alone suggest a mean only of so many others, which differ by this share.
+const DISTINCT_OTHERS: usize = 3;
+const DISTINCT_SHARE: f64 = 0.2;
 
 /// How sure it is from its name alone that a row is a summary.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,15 +37,19 @@ pub(super) fn suspicion(name: &str) -> Suspicion {
     let name = name.to_lowercase();
     let words: Vec<&str> =
         name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let has = |list: &[&str]| words.iter().any(|word| list.contains(word));
-    let is_certain = |word: &str| CERTAIN.contains(&word) || word.contains("geomean");
+    let is_among = |word: &str, list: &str| list.split(' ').any(|own| own == word);
+    // A number may follow, as in `gmean23` for a mean of so many.
+    let has = |list: &str| words.iter().any(|word| is_among(word.trim_end_matches(char::is_numeric), list));
+    let is_word = words.iter().all(|word| word.chars().all(char::is_alphabetic));
+    let is_certain =
+        |word: &str| is_among(word.trim_end_matches(char::is_numeric), CERTAIN) || word.contains("geomean");
     match words[..] {
         _ if words.iter().any(|word| is_certain(word)) => Suspicion::Certain,
         _ if words.windows(2).any(|pair| is_certain(&pair.concat())) => Suspicion::Certain,
-        [_] | ["grand", _] if has(&TOTALS) => Suspicion::Certain,
-        [_] | ["weighted", _] if has(&MEANS) => Suspicion::Likely,
-        _ if has(&MEANS) || has(&TOTALS) => Suspicion::Doubtful,
-        [_] if has(&DOUBTFUL) => Suspicion::Slight,
+        [_] | ["grand", _] if is_word && has(TOTALS) => Suspicion::Certain,
+        [_] | ["weighted", _] if is_word && has(MEANS) => Suspicion::Likely,
+        _ if has(MEANS) || has(TOTALS) => Suspicion::Doubtful,
+        [_] if is_word && has(DOUBTFUL) => Suspicion::Slight,
         _ => Suspicion::None,
     }
 }
@@ -74,6 +81,12 @@ fn sums_up(own: f64, name: &str, mut others: Vec<f64>) -> bool {
     let summaries = match name.to_lowercase().as_str() {
         "median" => vec![(others[(count - 1) / 2] + others[count / 2]) / 2.0],
         "sum" => vec![sum],
+        "min" | "minimum" => vec![others[0]],
+        "max" | "maximum" => vec![others[count - 1]],
+        "std" | "sd" => {
+            let squares: f64 = others.iter().map(|value| (value - sum / count as f64).powi(2)).sum();
+            vec![(squares / count as f64).sqrt(), (squares / (count - 1) as f64).sqrt()]
+        }
         _ => vec![sum, sum / count as f64, geometric],
     };
     summaries.iter().any(|summary| (own / summary - 1.0).abs() < TOLERANCE)
@@ -114,4 +127,23 @@ pub(super) fn verdicts<'a>(
             known[name] == Suspicion::Certain || is_summary_of(all) || is_summary_of(&all[block]);
     }
     verdicts
+}
+
+/// The last trace, if on every design its numbers are a mean of the others', whatever its name. A program may be so
+/// by chance, the more easily the fewer and the more alike the others are.
+pub(super) fn unnamed<'a>(outcomes: &[&'a Outcome]) -> Option<&'a str> {
+    let name = outcomes.last()?.trace.as_deref()?;
+    let mut designs: FxHashMap<_, Vec<&Outcome>> = FxHashMap::default();
+    let (own, others): (Vec<&Outcome>, Vec<_>) =
+        outcomes.iter().partition(|one| one.trace.as_deref() == Some(name));
+    others.into_iter().for_each(|other| designs.entry(&other.config).or_default().push(other));
+    let is_mean = |at: usize, own: &Outcome| {
+        let others = designs.get(&own.config).into_iter().flatten();
+        let others: Vec<f64> = others.filter_map(|other| figures(other)[at]).collect();
+        let differ = others.iter().any(|other| (other / others[0] - 1.0).abs() > DISTINCT_SHARE);
+        others.len() >= DISTINCT_OTHERS
+            && differ
+            && figures(own)[at].is_some_and(|own| sums_up(own, "", others))
+    };
+    (0..4).any(|at| own.iter().all(|own| is_mean(at, own))).then_some(name)
 }

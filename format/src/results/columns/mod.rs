@@ -76,6 +76,7 @@ impl Gathered {
     }
 
     fn add(&mut self, sheet: &Sheet, layout: &Layout) -> Result<(), TableError> {
+        layout.check_status(sheet)?;
         let ((numbers, is_per_instruction), place) = (layout.numbers(sheet)?, self.place_of(sheet, layout)?);
         let (outcome, rows) = (&mut self.outcomes[place], &mut self.rows[place]);
         if rows.count > 0 && outcome.is_per_instruction != is_per_instruction {
@@ -85,7 +86,7 @@ impl Gathered {
         let others = layout.others.iter().map(|&column| {
             let (heading, number) = (&*sheet.names()[column], sheet.try_number(column));
             if number.is_none() {
-                self.evidence.add_text(place, column, heading, sheet.text(column).unwrap_or_default());
+                self.evidence.add_text(place, column, sheet.text(column).unwrap_or_default());
             }
             (heading, number)
         });
@@ -153,6 +154,14 @@ impl Gathered {
         if !self.summaries.is_empty() {
             results.warn(left_out(&self.summaries));
         }
+        let counted = self
+            .outcomes
+            .iter()
+            .zip(&self.rows)
+            .filter(|(one, rows)| rows.count > 0 && one.weight.is_none() && one.point.is_none());
+        if let Some(name) = means::unnamed(&counted.map(|(outcome, _)| outcome).collect::<Vec<_>>()) {
+            results.warn(format!("`{name}` counts as a program, but its numbers are a mean or the sum of the others'; remove it if it is a summary"));
+        }
         if !kept.is_empty() {
             results.warn(format!(
                 "the rows called {} count as programs, since their numbers are no means of the others; remove any that is a summary",
@@ -204,7 +213,7 @@ pub(super) fn read(
     while let Some(line) = sheet.advance()? {
         if line == Line::Header {
             layout = Layout::of(&sheet, given)?;
-            gathered.evidence.headings = [TRACE, CONFIG].map(|role| layout.headings(&sheet, role));
+            gathered.evidence.add_header(&sheet, &layout);
         } else if let Err(error) = gathered.offer(&sheet, &layout) {
             let trace = layout.name(&sheet, TRACE).ok().flatten();
             faulty.push(format!(
