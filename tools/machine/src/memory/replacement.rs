@@ -46,8 +46,11 @@ impl Policy {
         match self {
             Self::Lru => oldest(stamps),
             Self::Fifo(filled) => {
-                let way = oldest(&filled[first..first + stamps.len()]);
-                filled[first + way] = now;
+                let filled = &mut filled[first..first + stamps.len()];
+                // Restored lines have no time of filling, and the oldest of them is in the last way.
+                let restored = || filled.iter().rposition(|&time| time == 0);
+                let way = empty(stamps).or_else(restored).unwrap_or_else(|| oldest(filled));
+                filled[way] = now;
                 way
             }
             Self::Random(random) => {

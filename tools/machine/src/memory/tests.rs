@@ -94,6 +94,44 @@ proptest! {
     }
 }
 
+const POLICIES: [Replacement; 5] =
+    [Replacement::Lru, Replacement::Fifo, Replacement::Random, Replacement::Srrip, Replacement::ReadLru];
+
+/// `ReadLru` takes the path of a plug-in.
+#[test]
+fn no_policy_evicts_a_line_while_its_set_has_an_invalid_frame() {
+    let mut random = simstrata_stats::Random::new(1);
+    for policy in POLICIES {
+        for restored in 0..=4 {
+            let mut cache = cache(1, 4, policy, 1);
+            cache.begin_restoring();
+            (0..restored).for_each(|line| assert!(cache.restore(Line(line), false)));
+            let held = |cache: &Cache| (0..7).filter(|&line| cache.has(Line(line))).count();
+            for _ in 0..500 {
+                let (line, before) = (random.below(7), held(&cache));
+                if random.below(4) == 0 {
+                    cache.invalidate(Line(line));
+                } else {
+                    let misses = fast_access(&mut cache, (line, random.below(2) == 0)).0;
+                    assert_eq!(held(&cache), 4.min(before + usize::from(misses)), "{policy:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn restored_lines_leave_the_oldest_first() {
+    for policy in [Replacement::Lru, Replacement::Fifo, Replacement::ReadLru] {
+        let mut cache = cache(1, 4, policy, 1);
+        cache.begin_restoring();
+        // The latest comes first.
+        (0..4).for_each(|line| assert!(cache.restore(Line(line), true)));
+        let victims = [10, 11, 12, 13].map(|line| fast_access(&mut cache, (line, false)).1);
+        assert_eq!(victims, [3, 2, 1, 0].map(|line| Some(64 * line)), "{policy:?}");
+    }
+}
+
 #[test]
 fn random_replacement_keeps_part_of_a_loop_that_lru_loses() {
     let misses = |policy, seed| {
