@@ -168,6 +168,61 @@ mod tests {
     }
 
     #[test]
+    fn every_size_of_rob_is_allowed_on_every_built_in_machine() {
+        let (program, batch) = medley(1500);
+        for (name, _) in Config::built_ins() {
+            let mut config = machine(name);
+            for rob in 1..=4096 {
+                config.core.rob = rob;
+                assert_eq!(config.check(), Ok(()), "{name}");
+                if rob.is_power_of_two() || rob % 683 == 0 {
+                    let mut machine = Machine::new(&config, 1).unwrap();
+                    machine.run(&program, (&batch).into());
+                    assert!(machine.cycles() >= batch.instructions / rob.min(16), "{name} with {rob}");
+                }
+            }
+        }
+    }
+
+    /// Alone on each kind of core, and then many at once.
+    #[test]
+    fn parameters_at_the_ends_of_their_ranges_run_unless_a_geometry_is_impossible() {
+        let ((program, batch), mut random) = (medley(300), Random::new(1));
+        let run = |config: &mut Config, key: &str, value: &str| {
+            let mut changed = config.clone();
+            changed.set(key, value).unwrap();
+            if let Err(error) = changed.check() {
+                let is_geometry =
+                    [".size", ".ways", ".line", "tlb.entries", "btb.entries"].map(|end| key.ends_with(end));
+                return assert!(is_geometry.contains(&true), "{key}={value}: {error}");
+            }
+            let mut machine = Machine::new(&changed, 1).unwrap();
+            machine.run(&program, (&batch).into());
+            assert!(machine.cycles() >= batch.instructions / 64, "{changed:?}");
+            *config = changed;
+        };
+        let mut ends = Vec::new();
+        for listing in machine(SMALL).list().into_iter().filter(|listing| listing.key != "system.cores") {
+            let values = listing.allowed.trim_start_matches("powers of two from ").replace(" to ", ", ");
+            ends.extend(values.split(", ").map(|value| (listing.key.clone(), value.to_owned())));
+        }
+        // The largest tables take long to clear, and so come only once.
+        let is_huge = |value: &str| ["1GiB", "64MiB", "4194304"].contains(&value);
+        for kind in ["out-of-order", "blocking", "champsim"] {
+            let small = machine(&format!("{SMALL}+core.kind={kind}"));
+            for (key, value) in ends.iter().filter(|(_, value)| kind == "out-of-order" || !is_huge(value)) {
+                run(&mut small.clone(), key, value);
+            }
+        }
+        ends.retain(|(_, value)| !is_huge(value));
+        let mut config = machine(SMALL);
+        for _ in 0..1000 {
+            let (key, value) = &ends[random.place(ends.len())];
+            run(&mut config, key, value);
+        }
+    }
+
+    #[test]
     fn a_parameter_changes_the_key_of_its_own_stage_and_of_those_after_it() {
         for (setting, expected) in [
             ("branch.entries=4096", [true, false, false, true]),

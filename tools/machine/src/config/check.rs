@@ -2,7 +2,7 @@
 
 use simstrata_format::quantity::format_size;
 
-use super::schema::{Config, HORIZON, OPERATIONS};
+use super::schema::Config;
 use crate::error::ConfigError;
 
 /// A cache takes 16 bytes of the host's memory for each line.
@@ -44,16 +44,6 @@ impl Config {
             })?;
             require(buffer.page.count_ones() <= 1, || {
                 format!("{name}.page: {} is not a power of two", buffer.page)
-            })?;
-        }
-        for ((name, unit), interval) in OPERATIONS.into_iter().zip(self.core.interval) {
-            // The cycles that are booked ahead, and those that have passed since the ROB's ring last wrapped.
-            let (rob, units) = (self.core.rob, self.core.units[unit as usize]);
-            require(rob * interval <= units * HORIZON / 2, || {
-                format!(
-                    "core.window: {rob} {name} operations of {interval} cycles on {units} units are over the limit of {} cycles",
-                    HORIZON / 2
-                )
             })?;
         }
         Ok(())

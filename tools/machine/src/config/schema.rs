@@ -5,7 +5,7 @@ use crate::choice::{BtbKind, CoreKind, HistoryKind, PredictorKind, PrefetcherKin
 /// The most entries of the ROB and of each queue.
 pub(crate) const MAX_QUEUE: u64 = 4096;
 
-/// How many cycles ahead the core keeps track of its units.
+/// How many cycles ahead a core keeps track of its units, unless its ROB needs more.
 pub(crate) const HORIZON: u64 = 1 << 15;
 
 /// A kind of execution unit.

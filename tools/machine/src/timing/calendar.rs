@@ -8,9 +8,10 @@
 use bytemuck::Zeroable;
 use simstrata_format::trace::Class;
 
+use super::ring::Ring;
 use super::time::Cycle;
 use crate::config::key::timing::OutOfOrderKey;
-use crate::config::schema::{HORIZON, OPERATIONS, Operation};
+use crate::config::schema::{OPERATIONS, Operation};
 
 // A cycle is one word, with a byte for each resource. A byte starts so far below 128 as there are units,
 // and so overbooking sets its top bit.
@@ -22,10 +23,6 @@ const OVERBOOKED: u64 = 0x8080_8080_8080;
 /// The top of a word holds how many of the next cycles are known to have no memory port either. Loads
 /// often queue for tens of cycles, and would scan them again and again.
 const SKIP_SHIFT: u32 = 48;
-
-/// A booking further ahead than this lands on a nearer cycle. That costs little: only a chain of misses
-/// reaches so far, and units are idle during one.
-const CYCLES: usize = HORIZON as usize;
 
 const CLASSES: usize = Class::ALL.len();
 
@@ -40,7 +37,7 @@ struct Need {
 
 #[derive(Zeroable)]
 #[repr(C)]
-pub(super) struct Calendar {
+pub(super) struct Calendar<R> {
     /// What each class adds to the word of its cycle. For a unit that is not pipelined it is always too
     /// much, which sends the booking to the slow path without a test of its own.
     amounts: [u64; CLASSES],
@@ -49,8 +46,7 @@ pub(super) struct Calendar {
     empty: u64,
     /// Cycles from this one on have not been wiped.
     next_wipe: Cycle,
-    /// A ring.
-    words: [u64; CYCLES],
+    ring: R,
 }
 
 pub(crate) fn operation(class: Class, eliminate_moves: bool) -> Option<Operation> {
@@ -72,7 +68,7 @@ pub(crate) fn operation(class: Class, eliminate_moves: bool) -> Option<Operation
     })
 }
 
-impl Calendar {
+impl<R: Ring> Calendar<R> {
     /// Sets up a zeroed calendar.
     pub(super) fn configure(&mut self, key: &OutOfOrderKey) {
         let counts = [key.pipeline.issue_width, key.pipeline.memory_ports].into_iter().chain(key.units);
@@ -83,7 +79,8 @@ impl Calendar {
                 self.declare(class as usize, unit, key.pipeline.latency[place], key.interval[place]);
             }
         }
-        self.words.fill(self.empty);
+        self.ring.allocate(key);
+        self.ring.words().fill(self.empty);
     }
 
     fn declare(&mut self, class: usize, unit: u64, latency: u64, interval: u64) {
@@ -94,7 +91,8 @@ impl Calendar {
 
     #[inline(always)]
     fn word(&mut self, cycle: Cycle) -> &mut u64 {
-        &mut self.words[cycle.0 as usize % CYCLES]
+        let words = self.ring.words();
+        &mut words[cycle.0 as usize & (words.len() - 1)]
     }
 
     #[inline(always)]
@@ -105,11 +103,7 @@ impl Calendar {
     /// Wipes the cycles before `now` for reuse: nothing will be booked in them any more.
     #[inline(never)]
     pub(super) fn advance(&mut self, now: Cycle) {
-        let (head, tail) = self.words.split_at_mut(self.next_wipe.0 as usize % CYCLES);
-        let count = (now.0 - self.next_wipe.0) as usize;
-        let (wrapped, straight) = (count.saturating_sub(tail.len()).min(head.len()), count.min(tail.len()));
-        head[..wrapped].fill(self.empty);
-        tail[..straight].fill(self.empty);
+        self.ring.wipe(self.next_wipe, (now.0 - self.next_wipe.0) as usize, self.empty);
         self.next_wipe = now;
     }
 
@@ -158,16 +152,21 @@ impl Calendar {
         let [from, until] = self.needs[class].full;
         let [from, start] = if from <= ready && ready <= until { [from, until] } else { [ready; 2] };
         let Need { unit, interval, .. } = self.needs[class];
-        let start = self.book_first_free(start, ISSUE | unit);
-        let last = (1..interval).fold(start, |cycle, _| self.book_first_free(cycle + 1, unit));
+        let start = self.book_first_free(start, ISSUE, unit);
+        let last = (1..interval).fold(start, |cycle, _| self.book_first_free(cycle + 1, 0, unit));
         self.needs[class].full = [from, start];
         Cycle(last.0 + 1 - interval)
     }
 
+    /// Books one `unit` and so many `issue` slots.
     #[inline(always)]
-    fn book_first_free(&mut self, from: Cycle, amount: u64) -> Cycle {
+    fn book_first_free(&mut self, from: Cycle, issue: u64, unit: u64) -> Cycle {
         // The whole ring is taken only on a machine that is bound by this unit, and the time then says so.
-        let end = from + CYCLES as u64;
-        (from.0..end.0).map(Cycle).find(|&cycle| self.try_book(cycle, amount)).unwrap_or(end)
+        let (mut cycle, end) = (from, from + self.ring.words().len() as u64);
+        let kind = (unit.trailing_zeros() as usize / 8).wrapping_sub(FIRST_UNIT_BYTE);
+        while cycle < end && !self.try_book(cycle, issue | unit) {
+            cycle = self.ring.skip(cycle + 1, kind, |word| (word + unit) & OVERBOOKED != 0);
+        }
+        cycle
     }
 }

@@ -8,7 +8,7 @@
 //! | `out_of_order`, `blocking` | the cores. A third is in `champsim` |
 //! | `stalls` | the slow paths of the pipelined cores |
 //! | `time` | cycles, and slots within them |
-//! | `calendar` | which units are busy in each coming cycle |
+//! | `calendar`, `ring` | which units are busy in each coming cycle |
 //! | `forwarding` | stores that later loads depend on |
 //! | `misses` | MSHRs, lines in flight and the memory bus |
 //! | `stack` | the CPI stack |
@@ -20,6 +20,7 @@ mod forwarding;
 pub(crate) mod log;
 pub(crate) mod misses;
 mod out_of_order;
+mod ring;
 pub(crate) mod stack;
 pub(crate) mod stalls;
 #[cfg(test)]
@@ -30,6 +31,7 @@ use blocking::Blocking;
 use log::Log;
 use misses::Bus;
 use out_of_order::OutOfOrder;
+use ring::{LongRing, ShortRing};
 use time::Cycle;
 
 use crate::champsim::core::ChampSim;
@@ -40,7 +42,9 @@ use crate::program::Program;
 use crate::span::Span;
 
 pub(crate) enum Core {
-    OutOfOrder(Box<OutOfOrder>),
+    OutOfOrder(Box<OutOfOrder<ShortRing>>),
+    /// The same core, with a ROB so large that it books its units further ahead.
+    DeepOutOfOrder(Box<OutOfOrder<LongRing>>),
     Blocking(Box<Blocking>),
     ChampSim(Box<ChampSim>),
 }
@@ -48,7 +52,10 @@ pub(crate) enum Core {
 impl Core {
     pub(crate) fn new(key: &TimingKey) -> Self {
         match &key.core {
-            CoreKey::OutOfOrder(own) => Self::OutOfOrder(Box::new(OutOfOrder::new(key, own))),
+            CoreKey::OutOfOrder(own) if ShortRing::suits(own) => {
+                Self::OutOfOrder(Box::new(OutOfOrder::new(key, own)))
+            }
+            CoreKey::OutOfOrder(own) => Self::DeepOutOfOrder(Box::new(OutOfOrder::new(key, own))),
             CoreKey::ChampSim(own) => Self::ChampSim(Box::new(ChampSim::new(key, own))),
             CoreKey::Blocking => Self::Blocking(Box::new(Blocking::new(key))),
         }
@@ -64,6 +71,7 @@ impl Core {
     ) {
         match self {
             Self::OutOfOrder(core) => core.run(program, span, outcomes, counters, log),
+            Self::DeepOutOfOrder(core) => core.run(program, span, outcomes, counters, log),
             Self::ChampSim(core) => core.run(program, span, outcomes, counters, log),
             Self::Blocking(core) => core.run(program, span, outcomes, counters, log),
         }
@@ -73,6 +81,7 @@ impl Core {
     pub(crate) fn idle_until(&mut self, cycle: u64) {
         match self {
             Self::OutOfOrder(core) => core.idle_until(Cycle(cycle)),
+            Self::DeepOutOfOrder(core) => core.idle_until(Cycle(cycle)),
             Self::Blocking(core) => core.now = Cycle(cycle),
             Self::ChampSim(_) => {}
         }
@@ -82,6 +91,7 @@ impl Core {
     pub(crate) fn exchange_bus(&mut self, bus: &mut Bus) {
         match self {
             Self::OutOfOrder(core) => std::mem::swap(core.misses.bus(), bus),
+            Self::DeepOutOfOrder(core) => std::mem::swap(core.misses.bus(), bus),
             Self::Blocking(core) => std::mem::swap(core.misses.bus(), bus),
             Self::ChampSim(_) => {}
         }
@@ -91,6 +101,7 @@ impl Core {
     pub(crate) fn cycles(&self) -> u64 {
         match self {
             Self::OutOfOrder(core) => core.committed().0,
+            Self::DeepOutOfOrder(core) => core.committed().0,
             Self::ChampSim(core) => core.committed().0,
             Self::Blocking(core) => core.committed().0,
         }

@@ -13,6 +13,7 @@ use super::calendar::Calendar;
 use super::forwarding::Forwarding;
 use super::log::Log;
 use super::misses::Misses;
+use super::ring::Ring;
 use super::stack::Stack;
 use super::stalls::Stalls;
 use super::time::{Cycle, Fill, Pace, Slot};
@@ -39,7 +40,7 @@ struct Clocks {
 /// Everything else that the loop touches, behind one pointer: x86-64 has no registers for more.
 #[derive(Zeroable)]
 #[repr(C)]
-struct Pipeline {
+struct Pipeline<R> {
     clocks: Clocks,
     fetch_pace: Pace,
     taken_pace: Pace,
@@ -67,19 +68,19 @@ struct Pipeline {
     /// A ring of when each entry of the LSQ is free. A store holds its own until its line is there.
     lsq: [Fill; RING],
     forwarding: Forwarding,
-    calendar: Calendar,
+    calendar: Calendar<R>,
 }
 
-pub(crate) struct OutOfOrder {
-    pipeline: Box<Pipeline>,
+pub(crate) struct OutOfOrder<R> {
+    pipeline: Box<Pipeline<R>>,
     pub(super) misses: Misses,
     stack: Stack,
     costs: Costs,
 }
 
-impl OutOfOrder {
+impl<R: Ring> OutOfOrder<R> {
     pub(super) fn new(key: &TimingKey, own: &OutOfOrderKey) -> Self {
-        let (core, mut pipeline) = (&own.pipeline, bytemuck::zeroed_box::<Pipeline>());
+        let (core, mut pipeline) = (&own.pipeline, bytemuck::zeroed_box::<Pipeline<R>>());
         pipeline.fetch_pace = Pace::of_width(core.fetch_width);
         pipeline.taken_pace = Pace::of_width(own.taken_per_cycle);
         pipeline.dispatch_pace = Pace::of_width(core.dispatch_width);
@@ -123,9 +124,9 @@ impl OutOfOrder {
             data_events,
         };
         if self.pipeline.fetch_pace > self.pipeline.dispatch_pace {
-            run::<true, _>(&mut self.pipeline, program, &span, outcomes, stalls, log);
+            run::<true, _, _>(&mut self.pipeline, program, &span, outcomes, stalls, log);
         } else {
-            run::<false, _>(&mut self.pipeline, program, &span, outcomes, stalls, log);
+            run::<false, _, _>(&mut self.pipeline, program, &span, outcomes, stalls, log);
         }
     }
 }
@@ -133,8 +134,8 @@ impl OutOfOrder {
 /// Unless fetch is `NARROW`er than dispatch, only the first micro-op of a block can wait for it.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 #[inline(never)]
-fn run<const NARROW: bool, L: Log>(
-    pipeline: &mut Pipeline,
+fn run<const NARROW: bool, R: Ring, L: Log>(
+    pipeline: &mut Pipeline<R>,
     program: &Program,
     span: &Span,
     outcomes: &Outcomes,
@@ -173,7 +174,7 @@ fn run<const NARROW: bool, L: Log>(
     pipeline.clocks = at;
 }
 
-impl Pipeline {
+impl<R: Ring> Pipeline<R> {
     /// The slot in which the first micro-op of the next block is fetched.
     #[inline(always)]
     fn fetch(&mut self, flags: u8, at: Clocks, stalls: &mut Stalls) -> Slot {

@@ -156,6 +156,44 @@ mod out_of_order {
     }
 
     #[test]
+    fn a_slow_unit_sets_the_pace_behind_a_rob_of_any_size() {
+        // The second multiplication is ready long before the first, and must pass the whole queue for the unit.
+        let product = Instruction::new(4, Class::FpMul).with_operands(&[2], &[3], &[]);
+        let queue = of(&[independent(Class::FpSqrt), product, independent(Class::FpMul)]);
+        let chain = of(&[chained(Class::FpSqrt)]);
+        for rob in [64, 682, 683, 1024, 4096] {
+            for cycles in [24, 255] {
+                let settings = format!(
+                    "+core.rob={rob}+units.fp_mul=1+interval.fp_sqrt={cycles}+latency.fp_sqrt={cycles}"
+                );
+                for (body, expected) in [(&queue, cycles + 2), (&chain, cycles)] {
+                    // Enough rounds to go round the longest calendar twice.
+                    let total = body.totals(&settings, 20_000).0;
+                    assert!(total.abs_diff(20_000 * expected) < 10, "{settings}: {total}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_long_calendar_gives_the_cycles_of_a_short_one() {
+        // No multiplication of vectors runs, so its interval only chooses the calendar.
+        let mut random = simstrata_stats::Random::new(1);
+        let classes =
+            [Class::FpSqrt, Class::FpDiv, Class::FpMul, Class::IntDiv, Class::IntMul, Class::IntAlu];
+        for _ in 0..30 {
+            let mut instruction = || {
+                let [source, result] = [(); 2].map(|()| &*vec![1 + random.below(30) as u8].leak());
+                Instruction::new(4, classes[random.place(classes.len())]).with_operands(source, result, &[])
+            };
+            let body = of(&[(); 12].map(|()| instruction()));
+            let settings = format!("+core.rob=300+units.fp_mul=2+core.issue_width={}", 1 + random.below(4));
+            let long = format!("{settings}+interval.vector_mul=255");
+            assert_eq!(body.totals(&long, 4000), body.totals(&settings, 4000));
+        }
+    }
+
+    #[test]
     fn misses_overlap_up_to_the_rob_the_lsq_the_mshrs_and_the_bus() {
         // A miss takes 213 cycles, of which 199 are below the L2. Its load dispatches a cycle before.
         let loads = independent_misses(Access::Load);
