@@ -2,6 +2,7 @@
 
 use simstrata_format::quantity::format_size;
 
+use super::key::memory::{L3Key, LowerLevelsKey};
 use super::schema::Config;
 use crate::error::ConfigError;
 
@@ -33,8 +34,12 @@ impl Config {
                 2 * MAX_LINES
             )
         })?;
-        let l3_line = if self.has_l3() { self.l3.line } else { self.l2.line };
-        require(self.l1i.line.max(self.l1d.line) <= self.l2.line && self.l2.line <= l3_line, || {
+        // A perfect cache has no lines.
+        let real = LowerLevelsKey::of(self);
+        let l3 = if let L3Key::Real(l3) = real.l3 { Some(l3) } else { None };
+        let pairs = [(real.first_levels.l1i, real.l2), (real.first_levels.l1d, real.l2), (real.l2, l3)];
+        let mut pairs = pairs.into_iter().filter_map(|(upper, lower)| upper.zip(lower));
+        require(pairs.all(|(upper, lower)| upper.line <= lower.line), || {
             "l2.line, l3.line: a cache's lines must be as long as those of the caches above it".into()
         })?;
         for (name, buffer) in [("itlb", &self.itlb), ("dtlb", &self.dtlb), ("btb", &self.btb)] {
