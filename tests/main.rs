@@ -7,6 +7,7 @@ mod counts;
 mod estimates;
 mod exchange;
 mod habits;
+mod ignored;
 mod inspection;
 mod intervals;
 mod kernels;

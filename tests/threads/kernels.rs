@@ -57,6 +57,29 @@ fn false_sharing_costs_transfers_and_padding_removes_them() {
 }
 
 #[test]
+fn every_policy_refills_the_frame_that_another_core_has_invalidated() {
+    // Four lines fill a set of the L1D. Thread 0 reads them, and thread 1 then writes one, 2,000 times.
+    let bench = recorded(
+        2,
+        "static _Alignas(32768) volatile char lines[4][32768];
+         static pthread_barrier_t turn;
+         void prepare(void) { pthread_barrier_init(&turn, 0, 2); }
+         static void work(long n) {
+             for (int round = 0; round < 2000; round++) {
+                 for (int way = 0; way < 4 && n == 0; way++) (void)lines[way][9000];
+                 pthread_barrier_wait(&turn);
+                 if (n == 1) lines[2][9000] = 1;
+                 pthread_barrier_wait(&turn);
+             }
+         }",
+    );
+    let rows = bench
+        .rows("ooo-replay t.strz -c e10000 --cores 2 --set l1d.replacement=lru,fifo,random,srrip,read-lru");
+    // Nothing need ever be evicted, so the policy cannot matter.
+    rows.iter().for_each(|row| assert_near(number(row, "l1d_misses"), number(&rows[0], "l1d_misses"), 0.01));
+}
+
+#[test]
 fn a_barrier_makes_every_round_as_long_as_its_slowest_thread() {
     let bench = recorded(
         4,

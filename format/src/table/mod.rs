@@ -8,6 +8,7 @@
 mod cell;
 pub mod columns;
 mod functions;
+pub mod ignored;
 mod join;
 mod plan;
 mod sheet;

@@ -86,7 +86,25 @@ fn medley_blocks(script: &mut Script, random: &mut Random) -> Vec<BlockId> {
     (0..BLOCKS).map(block).collect()
 }
 
-/// A stream of so many steps that has some of everything: each class and kind of branch, patterns that can be
+/// An interpreter, whose one indirect call goes to three functions in turn. Only a history predicts that, and only a
+/// stack predicts the returns, since a function has a second caller.
+fn interpret(script: &mut Script, rounds: usize) {
+    use BranchKind::*;
+    let mut branch = |place: u64, kind| {
+        script.block((1 << 19) + 4 * place, &[Instruction::new(4, Class::Branch).with_branch(kind)])
+    };
+    let [test, indirect, direct, back] =
+        [(0, Conditional), (1, IndirectCall), (2, Call), (3, Jump)].map(|(place, kind)| branch(place, kind));
+    let functions = [17, 34, 51].map(|place| branch(place, Return));
+    for round in 0..rounds {
+        script.run(test, round % 3 == 0, || 0);
+        for block in [indirect, functions[round % 3], direct, functions[0], back] {
+            script.run(block, true, || 0);
+        }
+    }
+}
+
+/// A stream of about so many steps that has some of everything: each class and kind of branch, patterns that can be
 /// learnt and some noise, strides, and footprints from a few lines to many pages.
 pub(crate) fn medley(steps: usize) -> (Program, Batch) {
     let (mut script, mut random) = (Script::new(), Random::new(1));
@@ -111,8 +129,10 @@ pub(crate) fn medley(steps: usize) -> (Program, Batch) {
             0 => (1 << 30) + ((at as u64) << 20) + 200 * visit,
             _ => (1 << 28) + random.below(256 << (at % 4 * 3)),
         });
-        at = next % BLOCKS;
+        // Without a leap now and then, the walk would settle in a few of the blocks.
+        at = if random.below(8) == 0 { random.place(BLOCKS) } else { next % BLOCKS };
     }
+    interpret(&mut script, steps / 50);
     script.finish()
 }
 

@@ -59,7 +59,7 @@ pub fn function_costs(
     mut functions: Vec<Attributed>,
 ) -> Vec<FunctionCosts> {
     functions.sort_by(|a, b| b.costs[0][0].total_cmp(&a.costs[0][0]));
-    let costs = |(place, Design { name, config }): (usize, &Design)| {
+    let costs = |(place, Design { name, config, .. }): (usize, &Design)| {
         let counters = Counters::COLUMNS.iter().map(|column| column.0);
         let mut costs =
             FunctionCosts::new(label.clone(), name, &config.id(), config.clock_mhz() as f64, counters);

@@ -30,6 +30,7 @@ use request::{Mode, Request};
 pub(crate) fn run(args: Command) -> anyhow::Result<Verdict> {
     let (request, mut out) = (Request::resolve(&args)?, args.destination.text()?);
     args.jobs.start_pool()?;
+    remarks::warn_of_ignored_settings(&request.designs);
     let outcome = match &request.mode {
         Mode::List(listing) => Ok(catalogue::write(&mut out, *listing, &request.designs)?),
         Mode::Full => streamed::full(&request, &mut out),

@@ -1,7 +1,7 @@
 //! What `ooo-replay` says on standard error about a trace and a run.
 
 use anyhow::{Context, ensure};
-use simstrata_format::table::TraceLabel;
+use simstrata_format::table::{TraceLabel, ignored};
 use simstrata_format::trace::{Header, Selection, Summary};
 use simstrata_replay::designs::Design;
 use simstrata_replay::experiment::{HIT_RATE_ERROR, Notice, ShortSegments};
@@ -37,6 +37,13 @@ pub(super) fn label(request: &Request, header: &Header, summary: &Summary) -> an
         say(format_args!("{}: warning: the recorded program {outcome}", request.trace));
     }
     Ok(label)
+}
+
+/// Warns of the settings that make no difference to their designs.
+pub(super) fn warn_of_ignored_settings(designs: &[Design]) {
+    let all =
+        designs.iter().flat_map(|design| design.ignored.iter().map(|sentence| (&*design.name, &**sentence)));
+    ignored::warnings(all).iter().for_each(|warning| say(format_args!("warning: {warning}")));
 }
 
 /// Warns of each design whose caches or predictors are not those that a synthetic trace has the outcomes of.

@@ -86,6 +86,8 @@ impl Request {
             designs.iter_mut().try_for_each(|design| design.set_cores(cores))?;
         }
         let mode = Mode::resolve(args, &designs)?;
+        let runs_threads = Cores::are_asked(args, &designs);
+        designs::find_ignored(&mut designs, runs_threads);
         Ok(Self { trace: args.trace.clone(), thread: args.thread, designs, seed: args.seed, mode })
     }
 }

@@ -17,6 +17,10 @@ pub(super) enum Field<'a> {
     Choice(&'a mut dyn Choice, Vec<&'static str>),
 }
 
+fn bits(number: u64) -> u64 {
+    (u64::BITS - number.leading_zeros()).into()
+}
+
 impl<'a> Field<'a> {
     pub(super) fn choice(value: &'a mut dyn Choice) -> Self {
         Self::pluggable(value, Vec::new())
@@ -47,6 +51,40 @@ impl<'a> Field<'a> {
         let parsed = parsed.map_err(|error| error.to_string())?;
         let fits = range.contains(&parsed) && (!is_table || parsed.count_ones() <= 1);
         fits.then(|| **value = parsed).ok_or(refusal)
+    }
+
+    pub(super) fn is_number(&self) -> bool {
+        !matches!(self, Self::Flag(_) | Self::Choice(..))
+    }
+
+    /// The values that it may take, each as its rank: a number that rises with it, and leaves no gaps.
+    pub(super) fn ranks(&self) -> RangeInclusive<u64> {
+        match self {
+            Self::Count(_, range) | Self::Size(_, range) => range.clone(),
+            Self::Table(_, range) => bits(*range.start())..=bits(*range.end()),
+            Self::Flag(_) => 0..=1,
+            Self::Choice(_, names) => 0..=names.len() as u64 - 1,
+        }
+    }
+
+    pub(super) fn rank(&self) -> u64 {
+        match self {
+            Self::Count(value, _) | Self::Size(value, _) => **value,
+            Self::Table(value, _) => bits(**value),
+            Self::Flag(value) => u64::from(**value),
+            Self::Choice(value, names) => {
+                names.iter().take_while(|&&name| name != value.name()).count() as u64
+            }
+        }
+    }
+
+    pub(super) fn set_rank(&mut self, rank: u64) {
+        match self {
+            Self::Count(value, _) | Self::Size(value, _) => **value = rank,
+            Self::Table(value, _) => **value = 1 << rank >> 1,
+            Self::Flag(value) => **value = rank == 1,
+            Self::Choice(value, names) => value.choose(names[rank as usize]),
+        }
     }
 
     pub(super) fn value(&self) -> String {

@@ -72,6 +72,11 @@ impl Layer {
         self.extends.as_deref()
     }
 
+    /// The keys that it sets, as it spells them.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.settings.iter().map(|setting| setting.key.as_str())
+    }
+
     /// Sets this file's parameters in `config`.
     pub fn apply(&self, config: &mut Config) -> Result<(), ConfigError> {
         let apply = |Setting { key, value, line }: &Setting| {

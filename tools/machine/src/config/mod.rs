@@ -9,6 +9,7 @@
 //! | `layer`, `dump` | TOML, read and written |
 //! | `built_in` | the built-in machines |
 //! | `key` | those that each stage of the machine reads |
+//! | `unread` | those that no stage reads, and why |
 //! | `locality` | those that a synthetic trace depends on |
 //! | `warming` | those that decide how the machine is warmed |
 //!
@@ -32,6 +33,7 @@ mod locality;
 mod names;
 mod parameters;
 pub(crate) mod schema;
+mod unread;
 mod warming;
 
 use twox_hash::XxHash3_64;
@@ -40,6 +42,7 @@ pub use key::{StageKey, StageKeys};
 pub use layer::Layer;
 pub use parameters::Listing;
 pub use schema::{Config, Scheduling};
+pub use unread::Unread;
 pub use warming::WarmingNeeds;
 
 use crate::MODEL_REVISION;

@@ -6,7 +6,7 @@ use crate::error::{ConfigError, nearest};
 
 /// A shorthand that sets all of [`WIDTHS`].
 pub(super) const WIDTH: &str = "core.width";
-const WIDTHS: [&str; 4] =
+pub(super) const WIDTHS: [&str; 4] =
     ["core.fetch_width", "core.dispatch_width", "core.issue_width", "core.commit_width"];
 
 /// Each second name, and the parameter that it stands for. Lists, dumps and identities have only the latter.
@@ -33,14 +33,22 @@ impl Config {
         ALIASES.iter().find(|(alias, _)| *alias == key).map_or(key, |(_, listed)| listed)
     }
 
+    /// The parameters that `key` sets: the four widths for `core.width`, and otherwise the key itself.
+    pub fn parameters_set_by(key: &str) -> Vec<&str> {
+        if key == WIDTH { WIDTHS.to_vec() } else { vec![key] }
+    }
+
     /// Sets the parameter `key`, as in `l2.size`. [`check`](Self::check) the result once all are set.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), ConfigError> {
         let mut all = self.parameters();
-        for wanted in parameters_set_by(key) {
-            let Some(parameter) = all.iter_mut().find(|parameter| parameter.key == wanted) else {
+        for wanted in Self::parameters_set_by(key) {
+            let Some(parameter) =
+                all.iter_mut().find(|parameter| parameter.is_called(Self::listed_name(wanted)))
+            else {
                 let others = ALIASES.map(|(alias, _)| alias).into_iter().chain([WIDTH]);
-                let known: Vec<&str> = all.iter().map(|parameter| parameter.key.as_str()).collect();
-                let suggestion = nearest(key, [known, others.collect()].concat().into_iter());
+                let known: Vec<String> =
+                    all.iter().map(Parameter::key).chain(others.map(String::from)).collect();
+                let suggestion = nearest(key, known.iter().map(String::as_str));
                 return Err(format!("there is no parameter `{key}`{suggestion}").into());
             };
             parameter.field.set(value.trim()).map_err(|cause| format!("{key}: {cause}"))?;
@@ -52,9 +60,4 @@ impl Config {
     pub fn list(&self) -> Vec<Listing> {
         self.clone().parameters().iter().map(Parameter::listing).collect()
     }
-}
-
-/// The listed names of the parameters that `key` sets.
-pub(super) fn parameters_set_by(key: &str) -> Vec<&str> {
-    if key == WIDTH { WIDTHS.to_vec() } else { vec![Config::listed_name(key)] }
 }

@@ -14,7 +14,8 @@ const MAX_NANOSECONDS: u64 = 1_000;
 const MAX_ENTRIES: u64 = 1 << 22;
 
 pub(super) struct Parameter<'a> {
-    pub(super) key: String,
+    table: &'static str,
+    name: &'static str,
     pub(super) field: Field<'a>,
     meaning: &'static str,
 }
@@ -34,9 +35,17 @@ pub struct Listing {
 }
 
 impl Parameter<'_> {
+    pub(super) fn key(&self) -> String {
+        format!("{}.{}", self.table, self.name)
+    }
+
+    pub(super) fn is_called(&self, key: &str) -> bool {
+        key.split_once('.') == Some((self.table, self.name))
+    }
+
     pub(super) fn listing(&self) -> Listing {
         Listing {
-            key: self.key.clone(),
+            key: self.key(),
             value: self.field.value(),
             allowed: self.field.allowed(),
             meaning: self.meaning,
@@ -52,11 +61,17 @@ struct Declarations<'a> {
 }
 
 impl<'a> Declarations<'a> {
-    fn add(&mut self, name: &str, field: Field<'a>, meaning: &'static str) {
-        self.all.push(Parameter { key: format!("{}.{name}", self.table), field, meaning });
+    fn add(&mut self, name: &'static str, field: Field<'a>, meaning: &'static str) {
+        self.all.push(Parameter { table: self.table, name, field, meaning });
     }
 
-    fn count(&mut self, name: &str, value: &'a mut u64, range: RangeInclusive<u64>, meaning: &'static str) {
+    fn count(
+        &mut self,
+        name: &'static str,
+        value: &'a mut u64,
+        range: RangeInclusive<u64>,
+        meaning: &'static str,
+    ) {
         self.add(name, Field::Count(value, range), meaning);
     }
 

@@ -5,13 +5,43 @@ use std::io::Read;
 use std::path::Path;
 
 use simstrata_format::text;
-use simstrata_machine::config::{Config, Layer};
+use simstrata_machine::config::{Config, ConfigError, Layer};
 
 use super::DesignError;
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
 /// A longer chain of `extends` can only be a circle.
 const MAX_DEPTH: usize = 32;
+
+/// A machine, and where it came from.
+#[derive(Clone)]
+pub(super) struct Loaded {
+    pub(super) config: Config,
+    /// The built-in machine that it is, or that its files extend.
+    pub(super) built_in: Config,
+    /// The keys that those files set.
+    pub(super) keys: Vec<String>,
+}
+
+impl Loaded {
+    fn new(built_in: Config) -> Self {
+        Self { config: built_in.clone(), built_in, keys: Vec::new() }
+    }
+
+    fn apply(&mut self, layer: &Layer) -> Result<(), ConfigError> {
+        let before = self.config.list();
+        layer.apply(&mut self.config)?;
+        if 2 * layer.keys().count() > before.len() {
+            // This is a dump or a copy of a whole machine, which has every key whether it is needed or not.
+            let changed =
+                self.config.list().into_iter().zip(before).filter(|(now, was)| now.value != was.value);
+            self.keys.extend(changed.map(|(now, _)| now.key));
+        } else {
+            self.keys.extend(layer.keys().map(String::from));
+        }
+        Ok(())
+    }
+}
 
 fn read_layer(path: &Path) -> Result<Layer, DesignError> {
     let mut content = Vec::new();
@@ -28,15 +58,15 @@ fn read_layer(path: &Path) -> Result<Layer, DesignError> {
 
 /// The built-in machine `name`, or else the file of that name, relative to `folder`. So many files as `depth`
 /// says have led here by `extends`.
-pub(super) fn load(name: &str, folder: &Path, depth: usize) -> Result<Config, DesignError> {
+pub(super) fn load(name: &str, folder: &Path, depth: usize) -> Result<Loaded, DesignError> {
     let path = folder.join(name);
     let is_built_in = Config::built_ins().any(|(known, _)| known == name);
     if is_built_in || !(path.exists() || name.contains(['/', '.'])) {
-        return Ok(Config::built_in(name)?);
+        return Ok(Loaded::new(Config::built_in(name)?));
     }
     let in_file = |cause: DesignError| DesignError::InFile(path.clone(), cause.into());
     let layer = read_layer(&path).map_err(in_file)?;
-    let mut config = match layer.extends() {
+    let mut loaded = match layer.extends() {
         Some(_) if depth == MAX_DEPTH => return Err(DesignError::Circle),
         Some(base) => {
             load(base, path.parent().unwrap_or(folder), depth + 1).map_err(|cause| match cause {
@@ -45,8 +75,8 @@ pub(super) fn load(name: &str, folder: &Path, depth: usize) -> Result<Config, De
                 _ => DesignError::InBase(path.clone(), cause.into()),
             })?
         }
-        None => Config::default(),
+        None => Loaded::new(Config::default()),
     };
-    layer.apply(&mut config).map_err(|cause| in_file(cause.into()))?;
-    Ok(config)
+    loaded.apply(&layer).map_err(|cause| in_file(cause.into()))?;
+    Ok(loaded)
 }

@@ -5,18 +5,25 @@
 //! | Module | Job |
 //! |---|---|
 //! | `file` | loads a machine's file, and those that it extends |
+//! | `changes` | what a user has set, and which of that makes no difference |
 //! | `sweep` | the combinations of settings that have lists of values |
 //! | `name` | takes a design's name apart again |
 
+mod changes;
 mod file;
 mod name;
 mod sweep;
 
 use std::path::{Path, PathBuf};
 
-use simstrata_machine::config::{Config, ConfigError};
+use simstrata_machine::config::{Config, ConfigError, StageKey};
 
+use changes::Changes;
 pub use name::{choice_of, plain_name, split_changes};
+
+/// A design is held against so many others that take the same cycles. Only a sweep of an unread parameter has more,
+/// and that is reported without them.
+const MAX_PEERS: usize = 32;
 
 /// A configuration, under the name that its rows carry.
 #[derive(Clone)]
@@ -26,6 +33,9 @@ pub struct Design {
     pub name: String,
     /// The machine.
     pub config: Config,
+    /// A sentence for each cause that keeps some of its settings from making a difference. [`find_ignored`] fills it.
+    pub ignored: Vec<String>,
+    changes: Changes,
 }
 
 /// Why a design could not be made.
@@ -74,7 +84,8 @@ impl Design {
             base = rest;
             own.insert(0, setting);
         }
-        let mut config = file::load(base, Path::new(""), 0)?;
+        let mut changes = Changes { base: file::load(base, Path::new(""), 0)?, settings: Vec::new() };
+        let mut config = changes.base.config.clone();
         let file_name = base.rsplit('/').next().unwrap_or(base);
         let mut name = file_name.strip_suffix(".toml").unwrap_or(file_name).to_owned();
         for setting in own.into_iter().chain(settings.iter().map(String::as_str)) {
@@ -83,8 +94,9 @@ impl Design {
             })?;
             config.set(key.trim(), value)?;
             name += &format!("+{}={}", key.trim(), value.trim());
+            changes.settings.push((key.trim().to_owned(), value.trim().to_owned()));
         }
-        let design = Self { name, config };
+        let design = Self { name, config, ignored: Vec::new(), changes };
         design.check().map(|()| design)
     }
 
@@ -117,6 +129,19 @@ pub fn resolve(choices: &[String], settings: &[String]) -> Result<Vec<Design>, D
         }
     }
     Ok(designs)
+}
+
+/// Notes in each of the `designs` of a run the settings that make no difference to it. `runs_threads` says that they
+/// will run all threads together.
+pub fn find_ignored(designs: &mut [Design], runs_threads: bool) {
+    let keys: Vec<_> = designs.iter().map(|design| design.config.stage_keys().timing).collect();
+    let ignored = |(design, own): (&Design, &StageKey)| {
+        let alike = designs.iter().zip(&keys).filter(|(_, key)| *key == own).take(MAX_PEERS);
+        let peers: Vec<_> = alike.map(|(peer, _)| (&peer.changes, &peer.config)).collect();
+        design.changes.ignored(&design.config, &peers, runs_threads)
+    };
+    let all: Vec<_> = designs.iter().zip(&keys).map(ignored).collect();
+    designs.iter_mut().zip(all).for_each(|(design, ignored)| design.ignored = ignored);
 }
 
 /// The machines of `designs`, as the runner takes them.

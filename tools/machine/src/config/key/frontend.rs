@@ -139,6 +139,15 @@ impl TargetsKey {
         }
     }
 
+    /// In ChampSim's BTB, the table for a kind of branch that is known serves only a neighbour in the same four bytes.
+    pub(super) fn without_rare_cases(mut self) -> Self {
+        if let Self::ChampSim(btb) = &mut self {
+            btb.indirect_entries *= u64::from(!btb.known.indirect);
+            btb.return_stack *= u64::from(!btb.known.returns);
+        }
+        self
+    }
+
     pub(crate) fn known(&self) -> Known {
         match *self {
             Self::Separate { btb, returns, indirect } => Known {

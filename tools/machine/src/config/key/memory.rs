@@ -22,7 +22,11 @@ impl CacheKey {
         let CacheConfig { size, ways, line, prefetcher, .. } = *cache;
         let replacement = match cache.replacement {
             // A set of one line leaves nothing to choose.
-            Replacement::Fifo | Replacement::Random | Replacement::Srrip if ways == 1 => Replacement::Lru,
+            Replacement::Fifo | Replacement::Random | Replacement::Srrip | Replacement::ReadLru
+                if ways == 1 =>
+            {
+                Replacement::Lru
+            }
             other => other,
         };
         // A plug-in is told the degree, whatever it is for.
@@ -36,6 +40,14 @@ impl CacheKey {
             prefetch_degree: if has_degree { cache.prefetch_degree } else { 0 },
             // The offset within a page may be enough to choose the set.
             scatter_pages: cache.scatter_pages && !SCATTERED_PAGE.is_multiple_of(size / ways),
+        })
+    }
+
+    /// The key of a cache that no store writes to, so that every use of a line is a read.
+    fn without_stores(cache: &CacheConfig) -> Option<Self> {
+        Self::of(cache).map(|key| match key.replacement {
+            Replacement::ReadLru => Self { replacement: Replacement::Lru, ..key },
+            _ => key,
         })
     }
 
@@ -98,14 +110,14 @@ pub(crate) struct LowerLevelsKey {
 impl LowerLevelsKey {
     pub(crate) fn of(config: &Config) -> Self {
         let first_levels = FirstLevelsKey {
-            l1i: CacheKey::of(&config.l1i),
+            l1i: CacheKey::without_stores(&config.l1i),
             l1d: CacheKey::of(&config.l1d),
             itlb: BufferKey::of(&config.itlb),
             dtlb: BufferKey::of(&config.dtlb),
         };
-        let l2 = CacheKey::of(&config.l2).filter(|_| first_levels.can_miss());
+        let l2 = CacheKey::without_stores(&config.l2).filter(|_| first_levels.can_miss());
         let l3 = match l2.is_some() && config.has_l3() {
-            true => CacheKey::of(&config.l3).map_or(L3Key::Perfect, L3Key::Real),
+            true => CacheKey::without_stores(&config.l3).map_or(L3Key::Perfect, L3Key::Real),
             false => L3Key::Absent,
         };
         Self { first_levels, l2, l3 }

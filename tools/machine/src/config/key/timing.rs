@@ -1,8 +1,8 @@
 //! The key of the timing stage. The cost of something that cannot happen is 0.
 
 use super::frontend::FrontendKey;
-use super::memory::{L3Key, LowerLevelsKey};
-use crate::choice::CoreKind;
+use super::memory::{CacheKey, L3Key, LowerLevelsKey};
+use crate::choice::{CoreKind, PrefetcherKind};
 use crate::config::schema::{Config, CoreConfig, OPERATIONS};
 
 /// What both pipelined cores have.
@@ -133,5 +133,24 @@ impl TimingKey {
             cycles_per_line: when(memory.reaches_memory(), config.cycles_per_line),
         };
         Self { frontend, memory, core, costs, misses }
+    }
+
+    /// This key without what matters only in rare cases.
+    ///
+    /// A blocking core waits for each miss, and so does fetch on any core. Unless a prefetcher runs ahead, misses then
+    /// overlap only in an access that spans lines, or where a fetch follows hard on a load's miss.
+    pub(crate) fn without_rare_cases(mut self) -> Self {
+        self.frontend.targets = self.frontend.targets.without_rare_cases();
+        let LowerLevelsKey { first_levels: first, l2, .. } = self.memory;
+        let prefetches =
+            |cache: Option<CacheKey>| cache.is_some_and(|cache| cache.prefetcher != PrefetcherKind::None);
+        if self.core == CoreKey::Blocking {
+            self.costs.l1d_hit = 0;
+            self.misses.l1d_mshrs *= u64::from(prefetches(first.l1d));
+        }
+        if self.core == CoreKey::Blocking || first.l1d.is_none() {
+            self.misses.l2_mshrs *= u64::from([first.l1i, first.l1d, l2].into_iter().any(prefetches));
+        }
+        self
     }
 }
