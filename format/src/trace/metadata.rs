@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Decoded, Fault};
+use super::lacks::{Lack, Lacks};
 
 /// What a trace is of.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,6 +28,9 @@ pub struct Header {
     /// How the trace was made, if it is synthetic. Such a trace has forced outcomes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub synthetic: Option<Synthetic>,
+    /// Only where it is not what [`unstated_lacks`](Self::unstated_lacks) gives.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    lacks: Option<Lacks>,
 }
 
 /// Where a synthetic trace came from.
@@ -52,7 +56,23 @@ impl Header {
             command: Vec::new(),
             skipped: 0,
             synthetic: None,
+            lacks: None,
         }
+    }
+
+    /// The first release wrote no lacks, and left the flags out of CVP-1's traces.
+    fn unstated_lacks(&self) -> Lacks {
+        Lacks::of(if self.isa == "cvp" { &[Lack::Flags] } else { &[] })
+    }
+
+    /// What the trace does not hold, because the form that it came from does not.
+    pub fn lacks(&self) -> Lacks {
+        self.lacks.unwrap_or_else(|| self.unstated_lacks())
+    }
+
+    /// States what the trace does not hold.
+    pub fn set_lacks(&mut self, lacks: Lacks) {
+        self.lacks = (lacks != self.unstated_lacks()).then_some(lacks);
     }
 }
 

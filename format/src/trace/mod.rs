@@ -8,6 +8,7 @@
 //! | `forced` | the outcomes that a synthetic trace forces on a machine |
 //! | `sync` | what threads do to each other |
 //! | `frame`, `index`, `metadata` | the container |
+//! | `lacks` | what an imported trace does not hold |
 //! | `tally` | counts and identity |
 //! | `reader`, `writer` | a whole trace, in and out |
 //! | `seek` | any place of a file, from many threads at once |
@@ -37,6 +38,7 @@ mod forced;
 mod frame;
 mod index;
 mod instruction;
+mod lacks;
 mod mapping;
 mod metadata;
 mod pool;
@@ -58,6 +60,7 @@ pub use error::TraceError;
 pub use forced::{Event, EventKind, Source};
 pub use frame::VERSION;
 pub use instruction::{Access, BranchKind, Class, Hints, Instruction, MAX_REGISTER, Operand, Slot};
+pub use lacks::{Lack, Lacks};
 pub use metadata::{Counts, Ending, EventCounts, Header, Outcome, Summary, Synthetic, ThreadSummary};
 pub use reader::Reader;
 pub use seek::{Seeker, Trace};

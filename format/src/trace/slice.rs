@@ -69,9 +69,10 @@ impl Selection {
 
     /// The header of its slice from the trace that has `header`, under another `name` if there is one.
     pub fn header_from(&self, header: &Header, name: Option<&str>) -> Header {
-        let (name, skipped) =
-            (name.unwrap_or(&header.name).into(), header.skipped.saturating_add(self.range.start));
-        Header { name, skipped, ..header.clone() }
+        let mut own = header.clone();
+        own.name = name.unwrap_or(&header.name).into();
+        own.skipped = header.skipped.saturating_add(self.range.start);
+        own
     }
 
     /// Why the selection holds no instruction of the trace, if it holds none.
