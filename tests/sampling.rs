@@ -2,6 +2,9 @@
 
 use std::collections::HashMap;
 
+use simstrata_format::table::Provenance;
+use simstrata_format::table::columns::ROW_END;
+
 use crate::workbench::{Row, Workbench, assert_near, number};
 
 const MACHINES: &str = "-c 8-way -c 16-way";
@@ -43,9 +46,14 @@ fn the_rows_of_a_full_run_add_up_to_it_in_every_column() {
         let whole = bench.rows(&format!("ooo-replay t.strz -c {machine}"));
         for unit in [37, 10_000, 5_000_000] {
             let rows = bench.rows(&format!("ooo-replay t.strz -c {machine} --unit {unit}"));
-            for column in whole[0].keys().filter(|column| {
-                !["trace", "config", "start", "clock"].iter().any(|name| column.starts_with(name))
-            }) {
+            let labels: Vec<&str> =
+                Provenance::COLUMNS.iter().chain([&ROW_END]).map(|column| column.0).collect();
+            assert!(rows.iter().all(|row| labels.iter().all(|&label| row[label] == whole[0][label])));
+            for column in
+                whole[0].keys().filter(|column| !labels.contains(&column.as_str())).filter(|column| {
+                    !["trace", "config", "start", "clock"].iter().any(|name| column.starts_with(name))
+                })
+            {
                 assert_eq!(
                     total(&rows, column),
                     total(&whole, column),

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
-use flate2::read::MultiGzDecoder;
 use serde_json::Value;
 
 use super::outcome::{INSTRUCTIONS, Results};
@@ -18,7 +17,6 @@ const HEAD_BYTES: u64 = 1 << 20;
 const HEAD_LINES: usize = 100;
 /// Any file but a table is read whole.
 const MAX_BYTES: u64 = 1 << 28;
-const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 /// What the user says about the files.
 #[derive(Clone, Debug, Default)]
@@ -103,12 +101,12 @@ fn unknown(start: &[u8]) -> TableError {
 
 /// Reads `input` as far as it takes to tell what it is, and all of it if it is another tool's.
 pub fn open<'a>(input: impl Read + 'a, options: &Options) -> Result<Content<'a>, TableError> {
-    let (head, input) = match peek(input)? {
-        (head, input) if head.starts_with(&GZIP_MARK) => peek(MultiGzDecoder::new(input))?,
-        plain => plain,
-    };
+    let (head, input) = peek(text::unpack(input)?)?;
     let (start, head) = (head[..head.len().min(8)].to_vec(), read_log(head.as_slice())?);
-    let headers: Vec<Vec<String>> = head.lines().take(HEAD_LINES).flat_map(column_names).collect();
+    // Sorting one of our tables whole can move its header far down.
+    let sorted_header = head.lines().find(|line| line.contains("trace_instructions"));
+    let headers: Vec<Vec<String>> =
+        head.lines().take(HEAD_LINES).chain(sorted_header).flat_map(column_names).collect();
     let has_columns = |wanted: &[&str]| {
         headers.iter().any(|names| wanted.iter().all(|&name| names.iter().any(|found| found == name)))
     };

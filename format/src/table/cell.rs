@@ -3,6 +3,11 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use super::columns::ROW_END;
+
+/// What each row has in the column [`ROW_END`]. No spreadsheet takes it for a number, a date or a truth value.
+pub(super) const END: &str = "end";
+
 /// Whether `text`, after any apostrophes, starts as a formula does.
 fn is_risky(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
@@ -32,4 +37,14 @@ pub fn write_csv<'a, Row: IntoIterator<Item = String>>(
     out.write_record(header)?;
     rows.into_iter().try_for_each(|row| out.write_record(row))?;
     out.flush()
+}
+
+/// As [`write_csv`], for a table that a tool will read: each row ends in a cell that shows it to be whole.
+pub(super) fn write_sheet<'a, Row: IntoIterator<Item = String>>(
+    out: impl Write,
+    header: impl IntoIterator<Item = &'a str>,
+    rows: impl IntoIterator<Item = Row>,
+) -> io::Result<()> {
+    let rows = rows.into_iter().map(|row| row.into_iter().chain([END.to_owned()]));
+    write_csv(out, header.into_iter().chain([ROW_END.0]), rows)
 }

@@ -1,6 +1,7 @@
 //! The columns of the tables that the tools write. Each is declared once, with its meaning.
 //!
-//! The machine's counters are declared with the machine. In a name, `<...>` stands for each of its kind.
+//! The machine's counters are declared with the machine, and the columns that say how a row was made with
+//! [`Provenance`](super::Provenance). In a name, `<...>` stands for each of its kind.
 
 /// The name and the meaning of a column.
 pub type Column = (&'static str, &'static str);
@@ -29,6 +30,18 @@ const OBJECT: Column = ("object", "The program or library that holds the functio
 
 /// The clock, in a units table and in a table by function.
 pub const CLOCK: Column = ("clock_mhz", "The frequency of the machine's clock.");
+
+/// What the plan of a sample has after the columns of every plan.
+pub const DRAWN: Column = (
+    "sampling",
+    "In the plan of a sample, how it was drawn: `stratified`, `systematic` or `random`. Its results then say so too.",
+);
+
+/// The last column of a plan, a units table and a table by function.
+pub const ROW_END: Column = (
+    "row_end",
+    "The word `end`, by which a row that was cut off is told from a whole one. It is always the last column.",
+);
 
 /// The columns of a plan, with which a units table starts too.
 pub const PLAN: [Column; 7] = [TRACE, TRACE_ID, TRACE_LENGTH, START, LENGTH, STRATUM, WEIGHT];

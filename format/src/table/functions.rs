@@ -4,9 +4,11 @@ use std::io::{self, Read, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cell::{text_cell, write_csv};
+use super::cell::{text_cell, write_sheet};
 use super::columns;
+use super::order::{self, Rows};
 use super::plan::TraceLabel;
+use super::provenance::{Provenance, ProvenanceReader};
 use super::sheet::{Line, Sheet, TableError};
 use crate::trace::Function;
 
@@ -30,6 +32,22 @@ pub struct FunctionCosts {
     pub columns: Vec<String>,
     /// Each function with its numbers.
     pub functions: Vec<(Function, Vec<f64>)>,
+    /// How the rows were made.
+    pub provenance: Provenance,
+}
+
+impl Rows for FunctionCosts {
+    fn trace(&self) -> &TraceLabel {
+        &self.trace
+    }
+
+    fn run(&self) -> u64 {
+        0
+    }
+
+    fn provenance(&self) -> &Provenance {
+        &self.provenance
+    }
 }
 
 impl FunctionCosts {
@@ -49,6 +67,7 @@ impl FunctionCosts {
             clock_mhz,
             columns,
             functions: Vec::new(),
+            provenance: Provenance::default(),
         }
     }
 
@@ -67,7 +86,10 @@ impl FunctionCosts {
 /// Writes a function table. All costs have the columns of the first.
 pub fn write_functions(out: impl Write, all: &[FunctionCosts]) -> io::Result<()> {
     let numbers = all.iter().take(1).flat_map(|first| &first.columns).map(String::as_str);
+    let provenance_columns = Provenance::header(all.iter().map(|costs| &costs.provenance));
     let rows = all.iter().flat_map(|costs| {
+        let mut provenance = costs.provenance.cells();
+        provenance.truncate(provenance_columns.len());
         costs.functions.iter().map(move |(function, numbers)| {
             let (trace, text) = (&costs.trace, |text: &str| text_cell(text).into_owned());
             let labels =
@@ -78,10 +100,11 @@ pub fn write_functions(out: impl Write, all: &[FunctionCosts]) -> io::Result<()>
                 text(&function.name),
                 text(&function.object),
             ];
-            labels.into_iter().chain(more).chain(numbers.iter().map(f64::to_string))
+            labels.into_iter().chain(more).chain(numbers.iter().map(f64::to_string)).chain(provenance.clone())
         })
     });
-    write_csv(out, COLUMNS[..FIRST_NUMBER].iter().copied().chain(numbers), rows)
+    let header = COLUMNS[..FIRST_NUMBER].iter().copied().chain(numbers);
+    write_sheet(out, header.chain(provenance_columns.iter().copied()), rows)
 }
 
 /// Reads a function table, or several joined with `cat`. Users' own columns of text are passed over.
@@ -89,13 +112,16 @@ pub fn read_functions(input: impl Read) -> Result<Vec<FunctionCosts>, TableError
     let mut sheet = Sheet::new(input, "function table", "trace_id")?;
     let (mut all, mut columns, mut counters) = (Vec::<FunctionCosts>::new(), [0; 10], None::<Vec<usize>>);
     let (mut places, mut seen) = (FxHashMap::default(), FxHashSet::default());
+    let mut provenance = ProvenanceReader::default();
     while let Some(line) = sheet.advance()? {
         if line == Line::Header {
-            (columns, counters) = (sheet.columns(COLUMNS)?, None);
+            (columns, counters, provenance) = (sheet.columns(COLUMNS)?, None, ProvenanceReader::new(&sheet));
             places.clear();
             continue;
         }
-        let is_counter = |column: &usize| !columns.contains(column) && sheet.try_number(*column).is_some();
+        let is_counter = |column: &usize| {
+            !columns.contains(column) && !provenance.has(*column) && sheet.try_number(*column).is_some()
+        };
         let counters = counters.get_or_insert_with(|| (0..sheet.names().len()).filter(is_counter).collect());
         let [trace, id, length, config, config_id, clock, name, object, instructions, cycles] = columns;
         let trace = TraceLabel {
@@ -119,10 +145,11 @@ pub fn read_functions(input: impl Read) -> Result<Vec<FunctionCosts>, TableError
             .chain(&*counters)
             .map(|&column| sheet.amount(column))
             .collect::<Result<_, _>>()?;
+        provenance.read(&sheet, &mut all[place].provenance, false)?;
         all[place].functions.push((function, numbers));
     }
     if all.is_empty() {
         return Err(TableError::Whole("the table has a header and no rows".into()));
     }
-    all.iter().try_for_each(FunctionCosts::check).map(|()| all)
+    all.iter().try_for_each(FunctionCosts::check).map(|()| order::restore(all))
 }

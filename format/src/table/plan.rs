@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 use std::io::{self, Read, Write};
 
-use super::cell::{text_cell, write_csv};
+use super::cell::{text_cell, write_sheet};
 use super::columns::{self, names};
+use super::provenance::Sampling;
 use super::sheet::{Line, Sheet, TableError};
 
 pub(super) const PLAN_COLUMNS: [&str; 7] = names(columns::PLAN);
@@ -110,19 +111,40 @@ pub(super) fn check_coverage(windows: &[Window], trace: &TraceLabel) -> Result<(
 
 /// Writes a plan.
 pub fn write_plan(out: impl Write, trace: &TraceLabel, windows: &[Window]) -> io::Result<()> {
-    write_csv(out, PLAN_COLUMNS, windows.iter().map(|window| plan_cells(trace, window)))
+    write_sheet(out, PLAN_COLUMNS, windows.iter().map(|window| plan_cells(trace, window)))
+}
+
+/// Writes the plan of a sample, which says by which `sampling` it was drawn.
+pub fn write_drawn_plan(
+    out: impl Write,
+    trace: &TraceLabel,
+    windows: &[Window],
+    sampling: Sampling,
+) -> io::Result<()> {
+    let rows = windows.iter().map(|window| plan_cells(trace, window).chain([sampling.to_string()]));
+    write_sheet(out, PLAN_COLUMNS.into_iter().chain([columns::DRAWN.0]), rows)
 }
 
 /// Reads a plan for `trace`. Its windows come back in the order of the trace.
 ///
 /// A units table will do too, and gives the windows that its first configuration ran on `trace`.
 pub fn read_plan(input: impl Read, trace: &TraceLabel) -> Result<Vec<Window>, TableError> {
+    read_drawn_plan(input, trace).map(|(windows, _)| windows)
+}
+
+/// As [`read_plan`], with the way in which the windows were drawn if all their rows name the same.
+pub(super) fn read_drawn_plan(
+    input: impl Read,
+    trace: &TraceLabel,
+) -> Result<(Vec<Window>, Option<Sampling>), TableError> {
     let mut sheet = Sheet::new(input, "plan", "trace_id")?;
+    let (mut drawn_column, mut drawn) = (None, None);
     let (mut columns, mut windows) = ([0; 7], Vec::new());
     let (mut run_columns, mut first_run) = (None, None);
     while let Some(line) = sheet.advance()? {
         if line == Line::Header {
             (columns, run_columns) = (sheet.columns(PLAN_COLUMNS)?, sheet.columns(["config", "run"]).ok());
+            drawn_column = sheet.names().iter().position(|name| name == columns::DRAWN.0);
             continue;
         }
         let (id, length) = (sheet.text(columns[1])?, sheet.count(columns[2])?);
@@ -139,11 +161,13 @@ pub fn read_plan(input: impl Read, trace: &TraceLabel) -> Result<Vec<Window>, Ta
                 trace.id, trace.instructions
             )));
         }
+        let own = drawn_column.and_then(|column| Sampling::of_draw(sheet.text(column).ok()?));
+        drawn = own.filter(|_| windows.is_empty() || own == drawn);
         windows.push(read_window(&sheet, columns)?);
     }
     if run_columns.is_some() && windows.is_empty() {
         return Err(TableError::Whole(format!("the units table has no row of the trace {}", trace.id)));
     }
     windows.sort_by_key(|window| window.start);
-    check_coverage(&windows, trace).map(|()| windows).map_err(TableError::Whole)
+    check_coverage(&windows, trace).map(|()| (windows, drawn)).map_err(TableError::Whole)
 }

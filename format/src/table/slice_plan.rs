@@ -2,10 +2,12 @@
 
 use std::io::{self, Read, Write};
 
-use super::cell::write_csv;
+use super::cell::write_sheet;
 use super::columns::{self, names};
-use super::plan::{PLAN_COLUMNS, TraceLabel, Window, plan_cells, read_plan, read_window};
+use super::plan::{PLAN_COLUMNS, TraceLabel, Window, plan_cells, read_drawn_plan, read_window};
+use super::provenance::Sampling;
 use super::sheet::{Line, Sheet, TableError};
+use crate::text;
 
 const SOURCE_COLUMNS: [&str; 4] = names(columns::SLICE_SOURCE);
 
@@ -39,25 +41,44 @@ impl SliceSource {
             window.start.to_string(),
             window.weight.to_string(),
         ];
-        write_csv(
+        write_sheet(
             out,
             PLAN_COLUMNS.into_iter().chain(SOURCE_COLUMNS),
             [plan_cells(slice, &own).chain(source)],
         )
     }
 
-    /// Reads any plan for `trace`, as [`read_plan`] does, and its source if it is the plan of a slice.
+    /// Reads any plan for `trace`, as [`Plan::read`] does, and its source if it is the plan of a slice.
     pub fn read_plan(
-        mut input: impl Read,
+        input: impl Read,
         trace: &TraceLabel,
     ) -> Result<(Vec<Window>, Option<Self>), TableError> {
-        let mut head = Vec::new();
+        Plan::read(input, trace).map(|plan| (plan.windows, plan.source))
+    }
+}
+
+/// All that the file of a plan says.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The windows, in the order of the trace.
+    pub windows: Vec<Window>,
+    /// How they were drawn, if they are a sample.
+    pub sampling: Option<Sampling>,
+    /// Where the one window is from, if this is the plan of a slice.
+    pub source: Option<SliceSource>,
+}
+
+impl Plan {
+    /// Reads any plan for `trace`, as [`read_plan`](super::read_plan) does.
+    pub fn read(input: impl Read, trace: &TraceLabel) -> Result<Self, TableError> {
+        let (mut input, mut head) = (text::unpack(input)?, Vec::new());
         input.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-        let windows = read_plan(head.as_slice().chain(input), trace)?;
+        let (windows, sampling) = read_drawn_plan(head.as_slice().chain(input), trace)?;
         let mut sheet = Sheet::new(head.as_slice(), "plan", "trace_id")?;
         while sheet.advance()? == Some(Line::Header) {}
         if !sheet.names().iter().any(|name| name == SOURCE_COLUMNS[0]) {
-            return Ok((windows, None));
+            return Ok(Self { windows, sampling, source: None });
         }
         if windows.len() != 1 {
             return Err(TableError::Whole(format!(
@@ -70,6 +91,6 @@ impl SliceSource {
         let window = read_window(&sheet, [name, id, length, start, instructions, stratum, weight])?;
         let (name, id) = (sheet.text(name)?.to_owned(), sheet.identity(id)?.to_owned());
         let trace = TraceLabel { name, id, instructions: sheet.count(length)? };
-        Ok((windows, Some(Self { trace, window })))
+        Ok(Self { windows, sampling, source: Some(SliceSource { trace, window }) })
     }
 }

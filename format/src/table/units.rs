@@ -5,11 +5,13 @@ use std::io::{self, Read, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::cell::{text_cell, write_csv};
+use super::cell::{text_cell, write_sheet};
 use super::columns;
+use super::order::{self, Rows};
 use super::plan::{
     PLAN_COLUMNS, TraceLabel, Window, check_coverage, plan_cells, read_window, surplus_weight,
 };
+use super::provenance::{Provenance, ProvenanceReader};
 use super::sheet::{Line, Sheet, TableError};
 
 const RUN_COLUMNS: [&str; 4] = columns::names(columns::RUN);
@@ -37,6 +39,22 @@ pub struct Series {
     pub clock_mhz: Option<f64>,
     /// The parameters that have a column, each with its value. Their names have a dot, as in `l2.size`.
     pub parameters: Vec<(String, String)>,
+    /// How the rows were made.
+    pub provenance: Provenance,
+}
+
+impl Rows for Series {
+    fn trace(&self) -> &TraceLabel {
+        &self.trace
+    }
+
+    fn run(&self) -> u64 {
+        self.run
+    }
+
+    fn provenance(&self) -> &Provenance {
+        &self.provenance
+    }
 }
 
 impl Series {
@@ -53,6 +71,7 @@ impl Series {
             counters: Vec::new(),
             clock_mhz: None,
             parameters: Vec::new(),
+            provenance: Provenance::default(),
         }
     }
 
@@ -85,7 +104,10 @@ pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
         let parameters = first.parameters.iter().map(|(key, _)| key.as_str());
         counters.chain(first.clock_mhz.map(|_| CLOCK_COLUMN)).chain(parameters)
     });
+    let provenance_columns = Provenance::header(all.iter().map(|series| &series.provenance));
     let rows = all.iter().flat_map(|series| {
+        let mut provenance = series.provenance.cells();
+        provenance.truncate(provenance_columns.len());
         series.windows.iter().enumerate().map(move |(row, window)| {
             let run =
                 [text_cell(&series.config).into_owned(), series.config_id.clone(), series.run.to_string()];
@@ -95,9 +117,11 @@ pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
                 .chain(values.map(move |values| values[row].to_string()))
                 .chain(series.clock_mhz.map(|clock| clock.to_string()))
                 .chain(series.parameters.iter().map(|(_, value)| text_cell(value).into_owned()))
+                .chain(provenance.clone())
         })
     });
-    write_csv(out, PLAN_COLUMNS.into_iter().chain(RUN_COLUMNS).chain(further_columns), rows)
+    let header = PLAN_COLUMNS.into_iter().chain(RUN_COLUMNS).chain(further_columns);
+    write_sheet(out, header.chain(provenance_columns.iter().copied()), rows)
 }
 
 /// Where the columns lie under one header.
@@ -108,22 +132,24 @@ struct Layout {
     clock: Option<usize>,
     counters: Vec<usize>,
     parameters: Vec<usize>,
+    provenance: ProvenanceReader,
 }
 
 impl Layout {
     fn of(sheet: &Sheet) -> Result<Self, TableError> {
         let (plan, run) = (sheet.columns(PLAN_COLUMNS)?, sheet.columns(RUN_COLUMNS)?);
-        let names = sheet.names();
+        let (names, provenance) = (sheet.names(), ProvenanceReader::new(sheet));
         let clock = names.iter().position(|name| name == CLOCK_COLUMN);
         let is_counter = |column: &usize| {
             !plan.contains(column)
                 && !run.contains(column)
                 && clock != Some(*column)
-                && !names[*column].is_empty()
+                && !provenance.has(*column)
+                && !["", columns::ROW_END.0].contains(&names[*column].as_str())
         };
         let counters: Vec<usize> = (0..names.len()).filter(is_counter).collect();
         let parameters = counters.iter().copied().filter(|&column| names[column].contains('.')).collect();
-        Ok(Self { plan, run, clock, counters, parameters })
+        Ok(Self { plan, run, clock, counters, parameters, provenance })
     }
 
     /// Takes the clock and the parameters from a series' first row, and checks the clock of the others.
@@ -170,8 +196,10 @@ impl Units {
                 continue;
             }
             let place = self.place_of(&sheet, &layout, current)?;
-            let series = &mut self.series[place];
-            if current.replace(place) != Some(place) {
+            self.check_last_clock(&sheet, &layout)?;
+            let (series, continues) = (&mut self.series[place], current.replace(place) == Some(place));
+            layout.provenance.read(&sheet, &mut series.provenance, continues)?;
+            if !continues {
                 targets.clear();
                 for name in layout.counters.iter().map(|&column| &sheet.names()[column]) {
                     targets.push(series.counters.iter().position(|(known, _)| known == name).unwrap_or_else(
@@ -191,6 +219,25 @@ impl Units {
             }
         }
         Ok(())
+    }
+
+    /// The first release ended most rows with the clock, and nothing there shows a cut but the clock itself. It is
+    /// taken for one if the input stops in what would, with more digits, be the clock of other rows.
+    fn check_last_clock(&self, sheet: &Sheet, layout: &Layout) -> Result<(), TableError> {
+        let Some(column) =
+            layout.clock.filter(|&column| sheet.is_unterminated() && column + 1 == sheet.names().len())
+        else {
+            return Ok(());
+        };
+        let cell = sheet.text(column)?;
+        let mut clocks = self.series.iter().filter_map(|series| Some(series.clock_mhz?.to_string()));
+        match clocks.find(|clock| clock.len() > cell.len() && clock.starts_with(cell)) {
+            None => Ok(()),
+            Some(clock) => Err(sheet.fault(format!(
+                "the input ends in a clock of `{cell}`, where other rows have {clock}; is the table cut off? \
+                 If it is whole, end it with a line break"
+            ))),
+        }
     }
 
     /// The series that the sheet's row belongs to. Most rows belong to the `likely` one.
@@ -223,7 +270,8 @@ impl Units {
         ))
     }
 
-    /// The series in order of first appearance, each checked to account for its whole trace once.
+    /// The series in order of first appearance, except that those of one command have that command's order. Each
+    /// is checked to account for its whole trace once.
     pub fn finish(mut self) -> Result<Vec<Series>, TableError> {
         if self.series.is_empty() {
             return Err(TableError::Whole("the table has a header and no rows".into()));
@@ -233,6 +281,6 @@ impl Units {
                 TableError::Whole(format!("`{}` on `{}`: {cause}", series.trace.name, series.config))
             })?;
         }
-        Ok(self.series)
+        Ok(order::restore(self.series))
     }
 }

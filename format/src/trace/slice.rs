@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::batch::Batch;
 use super::code::{Block, BlockId, CodeTable};
 use super::error::TraceError;
-use super::metadata::{Header, Summary};
+use super::metadata::{Ending, Header, Summary};
 use super::reader::Reader;
 use super::seek::Trace;
 use super::step::Step;
@@ -58,7 +58,7 @@ impl Selection {
                 copier.copy(&batch, &self.range, trace.code())?;
             }
         }
-        Ok(copier.writer.finish(trace.summary().ending.clone())?)
+        Ok(copier.writer.finish(self.ending_from(trace.summary()))?)
     }
 
     /// The number of instructions that it takes from a trace, if that has its thread.
@@ -73,6 +73,12 @@ impl Selection {
         own.name = name.unwrap_or(&header.name).into();
         own.skipped = header.skipped.saturating_add(self.range.start);
         own
+    }
+
+    /// How its slice from the trace with `summary` ends.
+    fn ending_from(&self, summary: &Summary) -> Ending {
+        let is_to_the_end = summary.threads.len() == 1 && self.range.end >= summary.counts().instructions;
+        Ending { sliced: summary.ending.sliced || !is_to_the_end, ..summary.ending.clone() }
     }
 
     /// Why the selection holds no instruction of the trace, if it holds none.
@@ -167,5 +173,5 @@ pub fn slice<W: Write>(
     })?;
     let summary = reader.finish()?;
     selection.check(&summary)?;
-    Ok(copier.writer.finish(summary.ending)?)
+    Ok(copier.writer.finish(selection.ending_from(&summary))?)
 }

@@ -2,8 +2,6 @@
 
 use std::io::{self, BufRead, Read};
 
-use flate2::read::MultiGzDecoder;
-
 use crate::text;
 
 /// A list or a matrix is read whole, and may be this long.
@@ -24,18 +22,6 @@ pub enum VectorError {
     Whole(String),
 }
 
-/// Says that a fault lies in the compression, which flate2's own words do not.
-struct Gzip<R: Read>(MultiGzDecoder<R>);
-
-impl<R: Read> Read for Gzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::Interrupted => error,
-            kind => io::Error::new(kind, format!("the gzip data is cut off or damaged ({error})")),
-        })
-    }
-}
-
 /// `input`, unpacked if it is gzip.
 pub(super) fn unpack<'a>(mut input: impl Read + 'a) -> Result<Box<dyn Read + 'a>, VectorError> {
     let mut start = Vec::new();
@@ -44,11 +30,7 @@ pub(super) fn unpack<'a>(mut input: impl Read + 'a) -> Result<Box<dyn Read + 'a>
     match start[..] {
         [] => refuse("the input is empty; did the tool that makes it fail?"),
         [0x89, b'S', b'T', b'R', b'Z'] => refuse("this is a trace; bbv-extract makes vectors of it"),
-        [0xfd, b'7', b'z', b'X', b'Z'] | [0x28, 0xb5, 0x2f, 0xfd, _] | [b'B', b'Z', b'h', _, _] => {
-            refuse("this is compressed, and not with gzip; unpack it first")
-        }
-        [0x1f, 0x8b, ..] => Ok(Box::new(Gzip(MultiGzDecoder::new(io::Cursor::new(start).chain(input))))),
-        _ => Ok(Box::new(io::Cursor::new(start).chain(input))),
+        _ => Ok(text::unpack(io::Cursor::new(start).chain(input))?),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The manual's page of all columns and keys, from their declarations.
 
+use simstrata_format::table::Provenance;
 use simstrata_format::table::columns::{self, Column};
 use simstrata_machine::Counters;
 use simstrata_report::documented_keys;
@@ -51,6 +52,7 @@ fn sections() -> Vec<(&'static str, Vec<String>)> {
     let units = [&columns::PLAN[..], &columns::RUN, &[COUNTERS, columns::CLOCK, PARAMETERS]];
     let cores =
         [&[columns::IDLE][..], &columns::CORE_COUNTERS, &[columns::TRACE_END], &columns::CORE_SETTINGS];
+    let made = [Provenance::COLUMNS, &[columns::ROW_END]];
     vec![
         (
             "Units tables",
@@ -59,6 +61,10 @@ fn sections() -> Vec<(&'static str, Vec<String>)> {
                 table(
                     "With `--cores`, a row is one run from one starting point, and has these columns too.",
                     &cores,
+                ),
+                table(
+                    "Every row ends with columns that say how it was made. One that does not apply is empty.",
+                    &made,
                 ),
             ],
         ),
@@ -74,7 +80,7 @@ fn sections() -> Vec<(&'static str, Vec<String>)> {
             vec![
                 table(
                     "`ooo-replay --print-plan` and `cluster` write a row for each window that is to run.",
-                    &[&columns::PLAN],
+                    &[&columns::PLAN, &[columns::DRAWN, columns::ROW_END]],
                 ),
                 table(
                     "The plan of a slice, from `eio-replay slice --plan`, has these columns too.",
@@ -82,7 +88,10 @@ fn sections() -> Vec<(&'static str, Vec<String>)> {
                 ),
             ],
         ),
-        ("`ooo-replay --by-function`", vec![table("", &[&columns::FUNCTIONS, &[COUNTERS]])]),
+        (
+            "`ooo-replay --by-function`",
+            vec![table("", &[&columns::FUNCTIONS, &[COUNTERS], made[0], made[1]])],
+        ),
         ("`bbv-extract --map`", vec![table("", &[&columns::BLOCK_MAP])]),
         ("`rdd-extract --miss-curve`", vec![table("", &[&columns::MISS_CURVE])]),
         ("`eio-replay export --plan`", vec![table("", &[&columns::EXPORTED_WINDOWS])]),

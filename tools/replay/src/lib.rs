@@ -10,6 +10,7 @@
 //! | `warming` | what runs before a window: fast-forward, a checkpoint, functional warming and detailed warm-up |
 //! | `run` | the runner, and its observers: a full run, windows, [`attribution`] and the [`profile`] |
 //! | `plan` | which windows are measured |
+//! | `provenance` | what rows say of how they were made |
 //! | [`rows`] | measurements as the rows of a table |
 //! | [`multicore`] | all threads together, on several cores |
 //! | [`experiment`] | from what a user asks for to a plan, a way of warming and results |
@@ -19,6 +20,7 @@ pub mod designs;
 pub mod experiment;
 pub mod multicore;
 mod plan;
+mod provenance;
 pub mod reproduce;
 pub mod rows;
 mod run;

@@ -50,9 +50,10 @@ fn own_command(tables: &[Source]) -> String {
 pub(super) fn commands(series: &[Series], tables: &[Source]) -> Vec<String> {
     let mut lines = Vec::new();
     if !series.is_empty() {
-        lines.push(format!(
-            "# With the rows saved as {TABLE}. Add any --seed, --warming or --transactions of the first run."
-        ));
+        let is_older = series.iter().any(|series| series.provenance.sampling.is_none());
+        let more =
+            if is_older { " Add any --seed, --warming or --transactions of the first run." } else { "" };
+        lines.push(format!("# With the rows saved as {TABLE}.{more}"));
         lines.extend(runs_together(series).iter().map(|group| replay_command(group)));
         lines.extend([
             "# This runs all of those, and compares.".to_owned(),

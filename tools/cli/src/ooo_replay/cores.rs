@@ -7,6 +7,7 @@ use simstrata_replay::ReplayError;
 use simstrata_replay::multicore::{Runs, Workload};
 use simstrata_replay::rows::MAX_ROWS;
 
+use super::remarks::warn_of_trace;
 use super::request::{Cores, Request};
 use crate::input::Input;
 use crate::output::Output;
@@ -21,9 +22,7 @@ fn open(input: &Input) -> anyhow::Result<Trace> {
         trace.header().synthetic.is_none(),
         "{input}: a synthetic trace has no addresses to share, and runs on one core"
     );
-    if let Some(outcome) = trace.summary().ending.outcome.filter(|outcome| outcome.is_failure()) {
-        say(format_args!("{input}: warning: the recorded program {outcome}"));
-    }
+    warn_of_trace(input, trace.header(), trace.summary());
     let Summary { threads, events, .. } = trace.summary();
     if threads.len() > 1 && events.is_empty() {
         say(format_args!(

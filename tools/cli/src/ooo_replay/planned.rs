@@ -1,7 +1,7 @@
 //! The modes that have a plan, and seek in the trace: its rows, the plan itself, and the bias of its warming.
 
 use anyhow::{Context, ensure};
-use simstrata_format::table::{SliceSource, TraceLabel, write_plan, write_units};
+use simstrata_format::table::{Plan, TraceLabel, write_drawn_plan, write_plan, write_units};
 use simstrata_format::trace::Trace;
 use simstrata_machine::Program;
 use simstrata_replay::designs::{self, Design};
@@ -10,7 +10,7 @@ use simstrata_replay::rows::{self, MAX_ROWS};
 use simstrata_replay::{Bias, ReplayError, Study};
 use simstrata_stats::Interval;
 
-use super::remarks::{label, warn_of_forced_outcomes, warn_of_short_segments};
+use super::remarks::{subject, warn_of_forced_outcomes, warn_of_short_segments};
 use super::request::{Planned, Product, Request, Windows};
 use super::store::Store;
 use crate::output::Output;
@@ -20,12 +20,12 @@ use crate::report::{Report, grouped};
 /// The counters whose bias is shown beside that of the cycles.
 const BIAS_COUNTERS: [&str; 2] = ["l2_misses", "mispredicts"];
 
-/// How much of the thread `label` runs, and where that is from if the plan is a slice's.
-fn extent_of(windows: &Windows, label: &TraceLabel) -> anyhow::Result<(Extent, Option<SliceSource>)> {
+/// How much of the thread `label` runs, and what else its plan says if that is a file.
+fn extent_of(windows: &Windows, label: &TraceLabel) -> anyhow::Result<(Extent, Option<Plan>)> {
     match windows {
         Windows::File(plan) => {
-            let (windows, source) = SliceSource::read_plan(plan.open()?, label).context(plan.clone())?;
-            Ok((Extent::Plan(windows), source))
+            let mut plan = Plan::read(plan.open()?, label).context(plan.clone())?;
+            Ok((Extent::Plan(std::mem::take(&mut plan.windows)), Some(plan)))
         }
         Windows::Chosen(extent) => {
             if let Extent::Full { unit: Some(unit) } | Extent::Segments { unit: Some(unit), .. } = extent {
@@ -59,9 +59,12 @@ fn bias_table(bias: &Bias, designs: &[Design], confidence: f64) -> Report {
 pub(super) fn replay(request: &Request, planned: &Planned, out: &mut Output) -> anyhow::Result<()> {
     let ((file, path), designs) = (request.trace.open_seekable()?, &request.designs);
     let trace = Trace::new(&file).map_err(ReplayError::Trace)?;
-    let label = label(request, trace.header(), trace.summary())?;
+    let subject = subject(request, trace.header(), trace.summary())?;
+    let label = &subject.label;
     warn_of_forced_outcomes(trace.header(), designs);
-    let ((extent, source), mut program) = (extent_of(&planned.windows, &label)?, Program::default());
+    let ((extent, plan), mut program) = (extent_of(&planned.windows, label)?, Program::default());
+    let (drawn, source) = plan.map_or((None, None), |plan| (plan.sampling, plan.source));
+    let sampling = drawn.unwrap_or(extent.in_table());
     if planned.product != Product::Plan {
         program.update(trace.code());
     }
@@ -76,20 +79,23 @@ pub(super) fn replay(request: &Request, planned: &Planned, out: &mut Output) -> 
     let mut attempt = |store: &Store| -> anyhow::Result<()> {
         let experiment = Experiment::new(study, &extent, planned.warming, planned.shard, store);
         match planned.product {
-            Product::Plan => write_plan(&mut *out, &label, &experiment.plan()?)?,
+            Product::Plan if sampling.is_draw() => {
+                write_drawn_plan(&mut *out, label, &experiment.plan()?, sampling)?
+            }
+            Product::Plan => write_plan(&mut *out, label, &experiment.plan()?)?,
             Product::Bias { confidence } => {
                 bias_table(&experiment.bias()?, designs, confidence).write_text(out)?
             }
             Product::Rows => {
-                let mut results = experiment.run()?;
+                let ((mut results, method), mut subject) = (experiment.run()?, subject.clone());
                 bar.finish_and_clear();
                 for short in experiment.short_segments(&results) {
                     warn_of_short_segments(&short, designs);
                 }
-                // The rows of all slices together are those of the plan that they were cut by.
-                source.iter().for_each(|source| results.windows.fill(source.window));
-                let label = source.as_ref().map_or(&label, |source| &source.trace);
-                write_units(&mut *out, &rows::series(label, designs, &results))?;
+                subject.provenance = method.or(subject.provenance);
+                subject.provenance.sampling = drawn.or(subject.provenance.sampling);
+                source.iter().for_each(|source| subject.move_to(source, &mut results));
+                write_units(&mut *out, &rows::series(&subject, designs, &results))?;
             }
         }
         Ok(())

@@ -1,12 +1,14 @@
 //! What `ooo-replay` says on standard error about a trace and a run.
 
 use anyhow::{Context, ensure};
-use simstrata_format::table::{TraceLabel, ignored};
+use simstrata_format::table::ignored;
 use simstrata_format::trace::{Header, Selection, Summary};
 use simstrata_replay::designs::Design;
 use simstrata_replay::experiment::{HIT_RATE_ERROR, Notice, ShortSegments};
+use simstrata_replay::rows::Subject;
 
 use super::request::Request;
+use crate::input::Input;
 use crate::report::{abbreviate, grouped};
 use crate::tool::say;
 
@@ -14,18 +16,13 @@ use crate::tool::say;
 const NAMED: usize = 4;
 
 /// What the rows are about. Says so where that is less than the whole of a program that worked.
-pub(super) fn label(request: &Request, header: &Header, summary: &Summary) -> anyhow::Result<TraceLabel> {
+pub(super) fn subject(request: &Request, header: &Header, summary: &Summary) -> anyhow::Result<Subject> {
     ensure!(!summary.threads.is_empty(), "{}: the trace has no instructions", request.trace);
     Selection { thread: request.thread, range: 0..u64::MAX }.check(summary).context(request.trace.clone())?;
-    let (thread, threads) = (&summary.threads[request.thread as usize], summary.threads.len());
-    let mut label = TraceLabel {
-        name: header.name.clone(),
-        id: thread.id.clone(),
-        instructions: thread.counts.instructions,
-    };
+    let (subject, threads) =
+        (Subject::of_thread(header, summary, request.thread, request.seed), summary.threads.len());
     if threads > 1 {
-        label.name += &format!("/thread{}", request.thread);
-        let share = 100.0 * label.instructions as f64 / summary.counts().instructions as f64;
+        let share = 100.0 * subject.label.instructions as f64 / summary.counts().instructions as f64;
         let what =
             format!("thread {} of {threads} alone, with {share:.1}% of the instructions", request.thread);
         say(format_args!("{}: running {what}; --thread picks another, and --cores runs all", request.trace));
@@ -33,10 +30,18 @@ pub(super) fn label(request: &Request, header: &Header, summary: &Summary) -> an
     if threads == 1 && summary.events.regions > 0 {
         say(format_args!("{}: running all of it; --cores 1 measures its region of interest", request.trace));
     }
+    warn_of_trace(&request.trace, header, summary);
+    Ok(subject)
+}
+
+/// Warns if a trace is not of a program that worked, or does not hold all that a simulation needs.
+pub(super) fn warn_of_trace(trace: &Input, header: &Header, summary: &Summary) {
     if let Some(outcome) = summary.ending.outcome.filter(|outcome| outcome.is_failure()) {
-        say(format_args!("{}: warning: the recorded program {outcome}", request.trace));
+        say(format_args!("{trace}: warning: the recorded program {outcome}"));
     }
-    Ok(label)
+    if let Some(warning) = header.lacks().warning() {
+        say(format_args!("{trace}: warning: {warning}"));
+    }
 }
 
 /// Warns of the settings that make no difference to their designs.

@@ -1,11 +1,12 @@
 //! The modes that read a whole thread as it comes, from a file or a pipe.
 
-use simstrata_format::table::{TraceLabel, write_functions, write_units};
+use simstrata_format::table::{write_functions, write_units};
 use simstrata_format::trace::Reader;
 use simstrata_replay::attribution::run_by_function;
+use simstrata_replay::rows::Subject;
 use simstrata_replay::{ReplayError, Results, designs, profile, rows, run_full};
 
-use super::remarks::{label, warn_of_forced_outcomes};
+use super::remarks::{subject, warn_of_forced_outcomes};
 use super::request::Request;
 use crate::output::Output;
 use crate::progress::instruction_bar;
@@ -15,35 +16,35 @@ use crate::tool::say;
 fn stream<T>(
     request: &Request,
     run: impl FnOnce(&mut Reader, &dyn Fn(u64)) -> Result<T, ReplayError>,
-) -> anyhow::Result<(T, TraceLabel)> {
+) -> anyhow::Result<(T, Subject)> {
     let mut reader = request.trace.open_trace()?;
     warn_of_forced_outcomes(reader.header(), &request.designs);
-    let early = reader.summary().map(|summary| label(request, reader.header(), summary)).transpose()?;
-    let bar = instruction_bar(early.as_ref().map(|label| label.instructions));
+    let early = reader.summary().map(|summary| subject(request, reader.header(), summary)).transpose()?;
+    let bar = instruction_bar(early.as_ref().map(|subject| subject.label.instructions));
     let outcome = run(&mut reader, &|done| bar.inc(done))?;
     drop(bar);
     let summary = reader.finish().map_err(ReplayError::Trace)?;
-    Ok((outcome, early.map_or_else(|| label(request, reader.header(), &summary), Ok)?))
+    Ok((outcome, early.map_or_else(|| subject(request, reader.header(), &summary), Ok)?))
 }
 
 pub(super) fn full(request: &Request, out: &mut Output) -> anyhow::Result<()> {
     let configs = designs::configs(&request.designs);
-    let (totals, label) = stream(request, |reader, progress| {
+    let (totals, subject) = stream(request, |reader, progress| {
         run_full(reader, request.thread, &configs, request.seed, progress)
     })?;
-    let results = Results::whole(label.instructions, &totals);
-    Ok(write_units(out, &rows::series(&label, &request.designs, &results))?)
+    let results = Results::whole(subject.label.instructions, &totals);
+    Ok(write_units(out, &rows::series(&subject, &request.designs, &results))?)
 }
 
 pub(super) fn by_function(request: &Request, out: &mut Output) -> anyhow::Result<()> {
     let configs = designs::configs(&request.designs);
-    let (functions, label) = stream(request, |reader, progress| {
+    let (functions, subject) = stream(request, |reader, progress| {
         run_by_function(reader, request.thread, &configs, request.seed, progress)
     })?;
     if functions.iter().all(|one| one.function.name.is_empty()) {
         say(format_args!("{}: warning: the trace has no function's name", request.trace));
     }
-    Ok(write_functions(out, &rows::function_costs(&label, &request.designs, functions))?)
+    Ok(write_functions(out, &rows::function_costs(&subject, &request.designs, functions))?)
 }
 
 pub(super) fn profile(request: &Request, tables_only: bool, out: &mut Output) -> anyhow::Result<()> {

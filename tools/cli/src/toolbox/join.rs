@@ -6,11 +6,12 @@ use std::os::unix::ffi::OsStringExt;
 
 use anyhow::{Context, ensure};
 use clap::Args;
-use simstrata_format::table::{Units, join_units, write_units};
+use simstrata_format::table::{MissingConfigs, Units, join_units, write_units};
 use simstrata_format::text;
 
 use crate::input::Input;
 use crate::output::Destination;
+use crate::tool::say;
 
 /// A million paths of the usual length.
 const MAX_LIST_BYTES: u64 = 64 << 20;
@@ -46,6 +47,7 @@ pub(super) fn run(args: &Join) -> anyhow::Result<()> {
         units.read(table.open()?).context(table)?;
     }
     let mut all = units.finish()?;
+    MissingConfigs::find(&all).inspect(|missing| say(format_args!("warning: {missing}")));
     join_units(&mut all)?;
     write_units(&mut out, &all)?;
     out.commit()

@@ -10,11 +10,12 @@ mod host;
 mod segments;
 mod settings;
 
-use simstrata_format::table::Window;
+use simstrata_format::table::{Provenance, Window};
 
 use crate::ReplayError;
 use crate::plan::sample::{SampleDesign, Sampler, cut};
 use crate::plan::target::Target;
+use crate::provenance::of_windows;
 use crate::run::{Bias, Results, Shard, Study};
 use crate::warming::Warming;
 pub use host::{Host, Notice};
@@ -57,13 +58,17 @@ impl<'a> Experiment<'a> {
         })
     }
 
-    /// Measures the windows of its shard.
-    pub fn run(&self) -> Result<Results, ReplayError> {
+    /// Measures the windows of its shard, and says how they were chosen and warmed.
+    pub fn run(&self) -> Result<(Results, Provenance), ReplayError> {
         if let Extent::Target { target, unit, sampling } = *self.extent {
             return self.run_to(target, unit, sampling);
         }
         let plan = self.plan()?;
-        self.study.run(&plan, self.warming(self.study.starts(&plan))?, self.shard)
+        let warming = self.warming(self.study.starts(&plan))?;
+        Ok((
+            self.study.run(&plan, warming, self.shard)?,
+            of_windows(self.extent.in_table(), warming, &self.study),
+        ))
     }
 
     /// Runs the whole plan as it would be warmed, and under continuous warming too.
@@ -144,11 +149,17 @@ impl<'a> Experiment<'a> {
         })
     }
 
-    fn run_to(&self, target: Target, unit: u64, sampling: Sampling) -> Result<Results, ReplayError> {
+    fn run_to(
+        &self,
+        target: Target,
+        unit: u64,
+        sampling: Sampling,
+    ) -> Result<(Results, Provenance), ReplayError> {
         let (study, shard) = (&self.study, self.shard);
         let in_full = || {
             self.host.notice(Notice::FullRunIsFaster);
-            study.run(&self.full_plan(), Warming::Continuous, shard)
+            let made = of_windows(Extent::Full { unit: None }.in_table(), Warming::Continuous, study);
+            Ok((study.run(&self.full_plan(), Warming::Continuous, shard)?, made))
         };
         if target.is_out_of_reach(study, unit) {
             return in_full();
@@ -167,6 +178,9 @@ impl<'a> Experiment<'a> {
         if let Some(reached) = reached.filter(|&reached| reached > target.error) {
             self.host.notice(Notice::TargetMissed { windows: results.windows.len(), reached });
         }
-        Ok(results)
+        // The second stage is warmed as the pilot was, or better.
+        let mut made = of_windows(self.extent.in_table(), chosen, study);
+        (made.target_error, made.target_confidence) = (Some(target.error), Some(target.confidence));
+        Ok((results, made))
     }
 }

@@ -1,6 +1,6 @@
 //! What a user can ask for: how much of a thread runs, and how it is warmed.
 
-use simstrata_format::table::Window;
+use simstrata_format::table::{Window, provenance};
 
 use crate::plan::target::Target;
 use crate::warming::WarmingLength;
@@ -55,6 +55,22 @@ pub enum Extent {
     },
     /// These windows, which are in order and account for the thread.
     Plan(Vec<Window>),
+}
+
+impl Extent {
+    /// The word for it in a table.
+    pub fn in_table(&self) -> provenance::Sampling {
+        match self {
+            Self::Full { .. } => provenance::Sampling::Full,
+            Self::Segments { .. } => provenance::Sampling::Segments,
+            Self::Plan(_) => provenance::Sampling::Plan,
+            Self::Sample { sampling, .. } | Self::Target { sampling, .. } => match sampling {
+                Sampling::Stratified => provenance::Sampling::Stratified,
+                Sampling::Systematic => provenance::Sampling::Systematic,
+                Sampling::Random => provenance::Sampling::Random,
+            },
+        }
+    }
 }
 
 /// What a window or a segment is to start from.

@@ -2,14 +2,16 @@
 
 use rayon::prelude::*;
 use simstrata_format::table::columns::{CORE_COUNTERS, CORE_SETTINGS, Column, IDLE, TRACE_END};
+use simstrata_format::table::provenance::{Sampling, Warming};
 use simstrata_format::table::{Series, TraceLabel};
 use simstrata_machine::{Counters, Perturbation};
 
 use super::totals::Measured;
-use super::workload::{Stretch, Workload};
+use super::workload::{Bound, Stretch, Workload};
 use crate::ReplayError;
 use crate::designs::Design;
-use crate::rows::blank_series;
+use crate::provenance;
+use crate::rows::{Subject, blank_series};
 use crate::run::Shard;
 
 /// Runs of each stretch of a workload on each design. Work goes to the current thread pool.
@@ -58,13 +60,28 @@ impl<'a> Runs<'a> {
         self.tasks().map(|task| self.stretches[task.stretch].cost).fold(0, u64::saturating_add)
     }
 
+    fn subject(&self) -> Subject {
+        let workload = self.workload;
+        let traces: Vec<_> =
+            workload.members.iter().map(|own| (own.trace.header(), own.trace.summary())).collect();
+        let name = traces.iter().map(|(header, _)| header.name.as_str()).collect::<Vec<_>>().join("+");
+        let label = TraceLabel { name, id: workload.id(), instructions: workload.instructions() };
+        let mut made = provenance::of_traces(&traces, self.seed);
+        match self.stretches.first().map(|stretch| stretch.bounds) {
+            Some([first, Bound::Transaction(_)]) => {
+                let warm_up = if let Bound::Transaction(count) = first { count } else { 0 };
+                (made.sampling, made.warm_up) = (Some(Sampling::Transactions), Some(warm_up));
+                made.warming = Some(if warm_up == 0 { Warming::Cold } else { Warming::Partial });
+            }
+            None | Some([Bound::Edge, Bound::Edge]) => {}
+            Some(_) => made.sampling = Some(Sampling::Region),
+        }
+        Subject { label, provenance: made }
+    }
+
     /// Does the runs, and returns a row for each. `progress` is told instructions as they pass.
     pub fn measure(&self, progress: &(dyn Fn(u64) + Sync)) -> Result<Vec<Series>, ReplayError> {
-        let workload = self.workload;
-        let names: Vec<&str> = workload.members.iter().map(|own| own.trace.header().name.as_str()).collect();
-        let label =
-            TraceLabel { name: names.join("+"), id: workload.id(), instructions: workload.instructions() };
-        let (blanks, tasks) = (blank_series(&label, self.designs), self.tasks().collect::<Vec<_>>());
+        let (blanks, tasks) = (blank_series(&self.subject(), self.designs), self.tasks().collect::<Vec<_>>());
         tasks.par_iter().with_max_len(1).map(|task| self.row(task, &blanks[task.design], progress)).collect()
     }
 

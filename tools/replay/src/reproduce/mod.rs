@@ -27,7 +27,7 @@ pub fn check(
         let together = (configs.len() > 1).then_some(&configs[..]);
         for company in together.into_iter().chain(configs.chunks(1)) {
             let is_asked = |place: &usize| company.contains(&group[*place].config.as_str());
-            let is_settled = |place: &usize| !method.depends_on_company() && faults[*place].is_some();
+            let is_settled = |place: &usize| !method.depends_on_company && faults[*place].is_some();
             if !open.iter().any(|place| is_asked(place) && !is_settled(place)) {
                 continue;
             }

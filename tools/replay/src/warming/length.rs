@@ -6,7 +6,7 @@ use simstrata_machine::config::{Config, WarmingNeeds};
 const PER_ENTRY: u64 = 200;
 const PER_SLOW_ENTRY: u64 = 500;
 /// A checkpoint lacks the lines that were prefetched and not used yet, so only warming can bring those in.
-const PREFETCH_FACTOR: u64 = 16;
+pub(crate) const PREFETCH_FACTOR: u64 = 16;
 
 /// Some predictor state is as old as the program. Segments claim no error, and are long enough to pay for
 /// warming that is a few times their length, up to this.

@@ -22,6 +22,7 @@ use simstrata_machine::Machine;
 use simstrata_machine::config::Config;
 
 use crate::ReplayError;
+pub(crate) use length::PREFETCH_FACTOR;
 pub use length::WarmingLength;
 use schedule::{LONGEST_BLOCK, Schedule};
 use summaries::Summaries;

@@ -97,11 +97,11 @@ pub(crate) struct ExtentFlags {
     warm_up: Option<u64>,
 
     /// With indexed warming: at least so many instructions warm everything, and 16 times that with a prefetcher [default: 250k]
-    #[arg(long = "cache-lead", alias = "cache-warming", value_name = "N", value_parser = parse_count, help_heading = "Warming")]
+    #[arg(long, visible_alias = "cache-lead", value_name = "N", value_parser = parse_count, help_heading = "Warming")]
     cache_warming: Option<u64>,
 
     /// With indexed warming: at least so many warm the predictors [default: by their size]
-    #[arg(long = "predictor-lead", alias = "predictor-warming", value_name = "N", value_parser = parse_count, help_heading = "Warming")]
+    #[arg(long, visible_alias = "predictor-lead", value_name = "N", value_parser = parse_count, help_heading = "Warming")]
     predictor_warming: Option<u64>,
 
     /// Run the windows under continuous warming too, and print how far --warming is from it

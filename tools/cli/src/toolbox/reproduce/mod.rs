@@ -13,7 +13,7 @@ use anyhow::Context;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish};
 use rayon::prelude::*;
-use simstrata_format::table::{Series, Units};
+use simstrata_format::table::{MissingConfigs, Series, Units};
 use simstrata_replay::reproduce::{Method, check, runs_together};
 
 use crate::input::Input;
@@ -47,7 +47,7 @@ pub(super) struct Reproduce {
     #[command(flatten)]
     destination: Destination,
 
-    /// The flags of the first run that its rows do not show, such as --seed, --warming or --target-error
+    /// For a table without the column `sampling`: flags of the first run, such as --seed, --warming or --target-error
     #[arg(last = true, value_name = "FLAGS")]
     flags: Vec<String>,
 }
@@ -70,6 +70,7 @@ pub(super) fn run(args: &Reproduce) -> anyhow::Result<Verdict> {
     let (mut out, mut units) = (args.destination.text()?, Units::default());
     units.read(args.units.open()?).context(args.units.clone())?;
     let all = units.finish().context(args.units.clone())?;
+    MissingConfigs::find(&all).inspect(|missing| say(format_args!("{}: warning: {missing}", args.units)));
     args.jobs.start_pool()?;
     let (groups, archive) = (runs_together(&all), Archive::open(&args.traces)?);
     let rerun = Rerun::new(args, args.jobs.count().div_ceil(groups.len()))?;
@@ -92,10 +93,10 @@ pub(super) fn run(args: &Reproduce) -> anyhow::Result<Verdict> {
     if failures == 0 {
         return Ok(Verdict::Success);
     }
-    let hint = match args.flags[..] {
-        [] => "; if the first run had flags such as --seed, --warming or --target-error, give them after --",
-        _ => "",
-    };
+    let results = groups.iter().flatten().zip(faults.iter().flatten());
+    let mut failed = results.filter(|(_, fault)| fault.is_some()).map(|(series, _)| &series.provenance);
+    let hint = failed.find_map(|made| wording::hint(made, !args.flags.is_empty()));
+    let hint = hint.map_or(String::new(), |hint| format!("; {hint}"));
     say(format_args!("{}: {failures} of {} results are not reproduced{hint}", args.units, all.len()));
     Ok(Verdict::Failed)
 }

@@ -15,6 +15,10 @@ use super::archive::Found;
 /// Flags that choose the windows. With one of these from the user, those of the table are not forced.
 const EXTENTS: [&str; 5] = ["--sample", "--target-error", "--plan", "--segments", "--unit"];
 
+/// The same for the flags that choose the warming.
+const WARMINGS: [&str; 5] =
+    ["--warming", "--cache-warming", "--cache-lead", "--predictor-warming", "--predictor-lead"];
+
 pub(super) struct Rerun<'a> {
     args: &'a Reproduce,
     program: PathBuf,
@@ -68,10 +72,13 @@ impl<'a> Rerun<'a> {
     ) -> anyhow::Result<Vec<Series>> {
         let plan = tempfile::NamedTempFile::new()?;
         write_plan(plan.as_file(), &model.trace, &model.windows)?;
+        let has_any = |flags: &[&str]| flags.iter().any(|flag| self.is_given(flag));
+        let method = match method.clone() {
+            method if has_any(&EXTENTS) && !Method::is_multicore(model) => method.without_windows(),
+            method if has_any(&WARMINGS) => method.without_warming(),
+            method => method,
+        };
         let mut flags = method.flags(&plan.path().to_string_lossy());
-        if !Method::is_multicore(model) && EXTENTS.iter().any(|flag| self.is_given(flag)) {
-            flags.clear();
-        }
         flags.extend([("--jobs", self.threads.to_string()), ("--thread", found.thread.to_string())]);
         let names_cores = names.iter().any(|name| name.contains("+system.cores="));
         flags.retain(|&(flag, _)| !(self.is_given(flag) || flag == "--cores" && names_cores));

@@ -1,6 +1,7 @@
 //! Says how stored rows differ from new ones.
 
-use simstrata_format::table::Series;
+use simstrata_format::table::provenance::{Sampling, Warming};
+use simstrata_format::table::{Provenance, Series};
 use simstrata_machine::MODEL_REVISION;
 use simstrata_replay::reproduce::{Change, Difference};
 
@@ -33,4 +34,18 @@ pub(super) fn describe(stored: &Series, difference: &Difference) -> String {
         ),
         Difference::Rows(change) => of_change(stored, change),
     }
+}
+
+/// What rows that were `made` so do not say, and a user who `has_flags` after `--` has not said either.
+pub(super) fn hint(made: &Provenance, has_flags: bool) -> Option<&'static str> {
+    Some(match made.sampling {
+        Some(Sampling::Slices) => {
+            "rows from slices had less of the past than the whole trace gives, so run those again"
+        }
+        _ if made.warming == Some(Warming::Mixed) => "the shards were warmed in different ways",
+        _ if has_flags => return None,
+        None => "if the first run had flags such as --seed, --warming or --target-error, give them after --",
+        _ if made.seed.is_none() => "the table has lost the digits of its seed, so give --seed after --",
+        _ => return None,
+    })
 }
