@@ -95,3 +95,89 @@ fn a_name_that_means_nothing_or_two_things_gets_a_warning() {
     let events = &bench.info("t.strz")["events"];
     assert_eq!([&events["regions"], &events["transactions"]], [1 + 2, 7]);
 }
+
+/// Checks the number of transactions that each set of flags gives, and that none gets a warning.
+#[track_caller]
+fn assert_calls(bench: &Workbench, program: &str, cases: &[(&str, u64)]) {
+    for (name, calls) in cases {
+        let ran = bench.run(&format!("tracegen record -o t.strz --transaction {name} {program}"));
+        assert!(ran.status == 0 && !ran.err.contains("warning"), "{program}, {name}: {}", ran.err);
+        assert_eq!(bench.info("t.strz")["events"]["transactions"], *calls, "{program}, {name}");
+    }
+}
+
+#[test]
+fn underscores_tell_c_functions_apart_and_two_names_do_not_count_a_call_twice() {
+    let bench = Workbench::new();
+    bench.compile(
+        "steps",
+        "#define KEPT(name) __attribute__((noipa)) void name(void) {}
+         KEPT(step) KEPT(_step) KEPT(step_)
+         int main(void) { step(); for (int i = 0; i < 2; i++) _step(); for (int i = 0; i < 4; i++) step_(); }",
+    );
+    let twice = "step --transaction ::step --transaction _step --region step";
+    assert_calls(&bench, "./steps", &[("step", 1), ("_step", 2), ("step_", 4), (twice, 1 + 2)]);
+    assert_eq!(bench.info("t.strz")["events"]["regions"], 1);
+    // Every program has a `_start`, which never returns.
+    bench.says("tracegen record -o t.strz --region start ./steps", 0, &["no call of `start`"]);
+}
+
+#[test]
+fn a_function_of_the_c_library_goes_by_its_public_name() {
+    let bench = Workbench::new();
+    bench.write(
+        "calls.c",
+        "#include <pthread.h>\n#include <stdio.h>\n#include <unistd.h>
+         int main(void) { static pthread_mutex_t lock;
+           for (int i = 0; i < 3; i++) { puts(\"\"); getppid(); pthread_mutex_trylock(&lock); } }",
+    );
+    for flags in ["", "-static"] {
+        bench.out(&format!("gcc -pthread {flags} calls.c -o calls"));
+        assert_calls(&bench, "./calls", &[("puts", 3), ("getppid", 3), ("pthread_mutex_trylock", 3)]);
+    }
+}
+
+#[test]
+fn the_standard_librarys_inline_namespaces_may_be_left_out() {
+    let bench = Workbench::new();
+    bench.write(
+        "list.cpp",
+        "#include <list>\nint main() { std::list<int> all{2, 1}; all.sort(); all.sort(); }",
+    );
+    bench.out("g++ list.cpp -o list; nm -C list | grep 'std::__cxx11::list.*::sort'");
+    assert_calls(&bench, "./list", &[("std::list::sort", 2), ("std::__cxx11::list::sort", 2)]);
+}
+
+#[test]
+fn a_fortran_procedure_goes_by_the_name_in_its_source() {
+    let bench = Workbench::new();
+    bench.write(
+        "heat.f90",
+        "module plate\ncontains\nsubroutine sweep\nend subroutine\nend module\nsubroutine relax\nend\n\
+         use plate\ncall sweep\ncall relax\ncall relax\nend\n",
+    );
+    bench.out("gfortran heat.f90 -o heat");
+    assert_calls(
+        &bench,
+        "./heat",
+        &[("sweep", 1), ("plate::sweep", 1), ("__plate_MOD_sweep", 1), ("relax", 2)],
+    );
+}
+
+#[test]
+fn a_rust_method_goes_by_its_type_or_its_trait() {
+    let bench = Workbench::new();
+    // What rustc calls `<app::Grid>::step`, `<app::Grid as app::Solver>::go` and `<app::Mesh as app::Solver>::go`.
+    bench.compile(
+        "app",
+        r#"#define KEPT(name, symbol) void name(void) __asm__(symbol); __attribute__((noipa)) void name(void) {}
+           KEPT(a, "_RNvMCs1_3appNtB2_4Grid4step")
+           KEPT(b, "_RNvXCs1_3appNtB2_4GridNtB2_6Solver2go")
+           KEPT(c, "_ZN41_$LT$app..Mesh$u20$as$u20$app..Solver$GT$2go17h0123456789abcdefE")
+           int main(void) { a(); b(); b(); for (int i = 0; i < 4; i++) c(); }"#,
+    );
+    let cases = [("Grid::step", 1), ("app::Grid::step", 1), ("Grid::go", 2), ("Mesh::go", 4)];
+    assert_calls(&bench, "./app", &cases);
+    bench.says("tracegen record -o t.strz --transaction Solver::go ./app", 0, &["names both"]);
+    assert_eq!(bench.info("t.strz")["events"]["transactions"], 2 + 4);
+}

@@ -107,13 +107,16 @@ Bool is_c_function(const HChar *symbol, const HChar *name);
 Bool is_named(Addr entry, const HChar *symbol, Name *name);
 
 /* threads.c */
-/* Whose function is watched, and whether other threads get a turn once it has returned. */
-typedef enum { USERS, LIBRARYS, LIBRARYS_AND_YIELDS } Watch;
+/* Whose function is watched: the region's, a transaction's or the thread library's, and whether
+ * other threads get a turn once it has returned. */
+typedef enum { REGIONS, TRANSACTIONS, LIBRARYS, LIBRARYS_AND_YIELDS } Watch;
 /* A return that leaves the stack pointer above this ends a watched call. */
 extern ULong watched_stack_pointer;
 Bool watch_function(const HChar *name, Watch kind);
 Int next_watched(Addr entry, Int after);
 void on_call(ULong function, ULong stack_pointer, ULong first, ULong second, ULong third);
+Bool ends_transaction(Int function);
+void on_call_by_second_name(ULong function);
 void on_return(ULong stack_pointer, ULong result);
 void note_syscall(ThreadId id, UInt number, const UWord *args);
 void note_syscall_result(ThreadId id, UInt number, const UWord *args, SysRes result);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the tool uses of Valgrind's core beyond its headers for tools. All of it is the same from 3.19 to 3.25. */
+/* What the tool uses of Valgrind's core beyond its headers for tools. All of it is the same from 3.19 to 3.27. */
 #ifndef CORE_H
 #define CORE_H
 

@@ -163,7 +163,14 @@ static void capture_values(const IRCAS *swap) {
 #define REGISTER(name) bind(Ity_I64, IRExpr_Get(offsetof(VexGuestAMD64State, guest_##name), Ity_I64))
 
 static void watch_calls(Addr entry) {
+    UInt transactions = 0;
     for (Int function = next_watched(entry, -1); function >= 0; function = next_watched(entry, function)) {
+        if (ends_transaction(function) && transactions++ > 0) {
+            addStmtToIRSB(current.out, IRStmt_Dirty(unsafeIRDirty_0_N(0, "on_call_by_second_name",
+                                                                      VG_(fnptr_to_fnentry)(on_call_by_second_name),
+                                                                      mkIRExprVec_1(constant(function)))));
+            continue;
+        }
         IRExpr **args = mkIRExprVec_5(constant(function), REGISTER(RSP), REGISTER(RDI), REGISTER(RSI), REGISTER(RDX));
         addStmtToIRSB(current.out, IRStmt_Dirty(unsafeIRDirty_0_N(0, "on_call", VG_(fnptr_to_fnentry)(on_call), args)));
     }

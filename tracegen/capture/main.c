@@ -172,8 +172,10 @@ static Bool take_option(const HChar *arg) {
     const HChar *function;
     if (VG_STR_CLO(arg, "--watch", function))
         return watch_function(function, LIBRARYS);
-    if (VG_STR_CLO(arg, "--watch-named", function))
-        return watch_function(function, USERS);
+    if (VG_STR_CLO(arg, "--watch-region", function))
+        return watch_function(function, REGIONS);
+    if (VG_STR_CLO(arg, "--watch-transaction", function))
+        return watch_function(function, TRANSACTIONS);
     if (VG_STR_CLO(arg, "--watch-and-yield", function))
         return watch_function(function, LIBRARYS_AND_YIELDS);
     return VG_STR_CLO(arg, "--ring", ring_path) || VG_STR_CLO(arg, "--filled", filled_path) ||

@@ -4,22 +4,30 @@
  *     void solver::Grid<double>::sweep<int>(int) const [clone .isra.0]
  *
  * A name may leave out the type of the result, the outer scopes, the arguments of any template, the parameters and
- * all that follows them. */
+ * all that follows them. Rust puts a method's type in brackets, as in `<Grid as Solver>::step`, and a name may leave
+ * out those and the trait. */
 #include "capture.h"
 
 #include "pub_tool_libcbase.h"
+#include "pub_tool_libcprint.h"
 
-typedef enum { NO_MATCH, MATCH_IN_A_SCOPE, MATCH } Match;
+/* A loose match leaves out outer scopes, or the underscore that Fortran puts after a name. */
+typedef enum { NO_MATCH, LOOSE_MATCH, MATCH } Match;
 
 static Bool is_word(HChar c) {
     return VG_(isdigit)(c) || c == '_' || (VG_(tolower)(c) >= 'a' && VG_(tolower)(c) <= 'z');
 }
 
+/* A symbol may go on with its version. */
+static Bool is_symbol(const HChar *symbol, const HChar *name) {
+    SizeT length = VG_(strlen)(name);
+    return starts_with(symbol, name) && (symbol[length] == 0 || symbol[length] == '@');
+}
+
 /* In the C library a function has many symbols: "__GI___pthread_mutex_lock" and "pthread_mutex_lock@@GLIBC_2.2.5". */
 Bool is_c_function(const HChar *symbol, const HChar *name) {
-    SizeT length = VG_(strlen)(name);
     for (;;) {
-        if (starts_with(symbol, name) && (symbol[length] == 0 || symbol[length] == '@'))
+        if (is_symbol(symbol, name))
             return True;
         if (symbol[0] != '_')
             return False;
@@ -38,12 +46,23 @@ static const HChar *after_group(const HChar *text) {
 
 /* What follows a part at `text` that a name may leave out, or NULL if there is none. */
 static const HChar *after_optional(const HChar *text) {
-    static const HChar anonymous[] = "(anonymous namespace)::";
+    static const HChar *const hidden_scopes[] = {"(anonymous namespace)::", "__cxx11::", "__1::", "_V2::"};
     if (*text == '<' || starts_with(text, "[abi:"))
         return after_group(text);
     if (starts_with(text, "::<") || starts_with(text, " <"))
         return after_group(VG_(strchr)(text, '<'));
-    return starts_with(text, anonymous) ? text + sizeof anonymous - 1 : NULL;
+    for (SizeT i = 0; i < sizeof hidden_scopes / sizeof *hidden_scopes; i++)
+        if (starts_with(text, hidden_scopes[i]))
+            return text + VG_(strlen)(hidden_scopes[i]);
+    return NULL;
+}
+
+/* What follows the brackets around a Rust type that ends at `text`, or NULL if none ends there. */
+static const HChar *after_rust_type(const HChar *text) {
+    if (starts_with(text, " as "))
+        while (text != NULL && *text != 0 && *text != '>')
+            text = *text == '<' ? after_group(text) : text + 1;
+    return text != NULL && starts_with(text, ">::") ? text + 1 : NULL;
 }
 
 /* Whether the suffixes from `text` on mark a copy that is called in the function's place. A cold part, the body of a
@@ -81,6 +100,8 @@ static Bool is_named_from(const HChar *text, const HChar *name) {
     while (*name != 0) {
         if (*text == *name)
             text++, name++;
+        else if (*name == ':' && after_rust_type(text) != NULL)
+            text = after_rust_type(text);
         else if (*name == ' ' && !(is_word(name[1]) && is_word(*text) && is_word(text[-1])))
             name++;
         else if (*text == ' ' && !(is_word(*name) && is_word(text[-1]) && is_word(text[1])))
@@ -91,24 +112,49 @@ static Bool is_named_from(const HChar *text, const HChar *name) {
     return is_end(text, has_parameters);
 }
 
+/* gfortran calls the procedure `sweep` of the module `solver` "__solver_MOD_sweep". The result lasts until the next. */
+static const HChar *demangled(const HChar *symbol) {
+    static HChar fortran[256];
+    const HChar *text = VG_(strstr)(symbol, "_MOD_");
+    if (text != NULL && starts_with(symbol, "__") && text > symbol + 2 && VG_(strlen)(symbol) < sizeof fortran) {
+        VG_(strcpy)(fortran, symbol + 2);
+        VG_(sprintf)(fortran + (text - symbol - 2), "::%s", text + VG_(strlen)("_MOD_"));
+        return fortran;
+    }
+    VG_(demangle)(True, False, symbol, &text);
+    return text;
+}
+
+/* Outside a module, Fortran puts an underscore after the name. */
+static Bool is_fortran_procedure(const HChar *symbol, const HChar *name) {
+    SizeT length = VG_(strlen)(name);
+    return starts_with(symbol, name) && symbol[length] == '_' && is_end(symbol + length + 1, False);
+}
+
 /* Also hashes the scopes that `name` leaves out, without the arguments of their templates. */
 static Match match(const HChar *symbol, const HChar *name, UInt *scopes) {
     Bool is_global = starts_with(name, "::");
-    const HChar *text;
     *scopes = 0;
-    if (is_c_function(symbol, name))
+    if (is_symbol(symbol, name))
         return MATCH;
-    VG_(demangle)(True, False, symbol, &text);
+    if (is_fortran_procedure(symbol, name))
+        return LOOSE_MATCH;
+    const HChar *start = demangled(symbol), *text = start;
     /* Either the whole name starts here, or an inner part of it. */
     for (Match here = MATCH; text != NULL && *text != 0;) {
         if (here != NO_MATCH && (here == MATCH || !is_global) && is_named_from(text, name + 2 * is_global))
             return here;
         if (starts_with(text, "operator") && !is_word(text[8]))
             break;
-        here = starts_with(text, "::") ? MATCH_IN_A_SCOPE : *text == ' ' ? MATCH : NO_MATCH;
+        if (text == start && *text == '<') {
+            text++;
+            continue;
+        }
+        /* The type of a C++ function's result ends with a space, and Rust has one on each side of "as". */
+        here = starts_with(text, "::") ? LOOSE_MATCH : *text == ' ' ? MATCH : NO_MATCH;
         Bool opens_group = VG_(strchr)("<([{", *text) != NULL;
-        *scopes = here == MATCH ? 0 : opens_group ? *scopes : 31 * *scopes + *text;
-        text = opens_group ? after_group(text) : text + 1 + (here == MATCH_IN_A_SCOPE);
+        *scopes = here == MATCH && *start != '<' ? 0 : opens_group ? *scopes : 31 * *scopes + *text;
+        text = opens_group ? after_group(text) : text + 1 + (here == LOOSE_MATCH);
     }
     return NO_MATCH;
 }
@@ -160,10 +206,9 @@ static const HChar **aliases_of(Addr entry) {
 }
 
 static void check_is_unambiguous(Name *name, const HChar *symbol, UInt scopes) {
-    const HChar *text;
     if (name->first[0] != 0 && (name->is_ambiguous || scopes == name->scopes))
         return;
-    VG_(demangle)(True, False, symbol, &text);
+    const HChar *text = demangled(symbol);
     if (name->first[0] == 0) {
         VG_(strncpy)(name->first, text, sizeof name->first - 1);
         name->scopes = scopes;
@@ -177,11 +222,15 @@ static void check_is_unambiguous(Name *name, const HChar *symbol, UInt scopes) {
 Bool is_named(Addr entry, const HChar *symbol, Name *name) {
     UInt scopes;
     Match found = match(symbol, name->text, &scopes);
-    for (const HChar **alias = aliases_of(entry); found == NO_MATCH && alias != NULL && *alias != NULL; alias++)
-        found = match(symbol = *alias, name->text, &scopes);
+    for (const HChar **alias = aliases_of(entry); found != MATCH && alias != NULL && *alias != NULL; alias++) {
+        UInt own_scopes;
+        Match own = match(*alias, name->text, &own_scopes);
+        if (own > found)
+            found = own, symbol = *alias, scopes = own_scopes;
+    }
     /* With a function `insert` of its own, a program does not mean `std::map::insert`. */
     if (found == NO_MATCH ||
-        (found == MATCH_IN_A_SCOPE && (has_function(program_entry, name->text) || has_function(entry, name->text))))
+        (found == LOOSE_MATCH && (has_function(program_entry, name->text) || has_function(entry, name->text))))
         return False;
     check_is_unambiguous(name, symbol, scopes);
     return True;

@@ -49,6 +49,8 @@ Bool watch_function(const HChar *name, Watch kind) {
     return True;
 }
 
+Bool ends_transaction(Int function) { return watched[function].kind == TRANSACTIONS; }
+
 /* The next watched function after number `after` that starts at `entry`, or -1. */
 Int next_watched(Addr entry, Int after) {
     const HChar *symbol;
@@ -58,7 +60,8 @@ Int next_watched(Addr entry, Int after) {
     refuse_if_sanitiser_starts(symbol);
     for (Int function = after + 1; function < (Int)watched_count; function++) {
         Name *name = &watched[function].name;
-        if (watched[function].kind == USERS ? is_named(entry, symbol, name) : is_c_function(symbol, name->text))
+        Bool is_users = watched[function].kind == REGIONS || ends_transaction(function);
+        if (is_users ? is_named(entry, symbol, name) : is_c_function(symbol, name->text))
             return function;
     }
     return -1;
@@ -93,6 +96,12 @@ void on_call(ULong function, ULong stack_pointer, ULong first, ULong second, ULo
     running->calls[running->depth++] = (Call){function, stack_pointer, {first, second}};
     watch_latest_call();
     put_note(running, NOTE_CALL | function << 8 | (ULong)(UInt)third << 32, first, second);
+}
+
+/* A call is one transaction, however many names fit it. This only tells tracegen that the name was seen. */
+void on_call_by_second_name(ULong function) {
+    if (recording)
+        put_note(running, NOTE_CALL | function << 8, 0, 0);
 }
 
 static void end_turn(void) {

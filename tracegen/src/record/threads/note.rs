@@ -80,8 +80,9 @@ impl Watchlist {
 
     /// The capture tool's flags.
     pub(in crate::record) fn flags(&self) -> impl Iterator<Item = String> {
-        self.0.iter().map(|function @ Watched { role, name, .. }| match role {
-            _ if function.is_users() => format!("--watch-named={name}"),
+        self.0.iter().map(|Watched { role, name, .. }| match role {
+            Role::Region => format!("--watch-region={name}"),
+            Role::Transaction => format!("--watch-transaction={name}"),
             Role::Signal | Role::SemaphorePost => format!("--watch-and-yield={name}"),
             _ => format!("--watch={name}"),
         })
