@@ -62,7 +62,10 @@ fn a_stored_table_reproduces_and_each_kind_of_difference_is_named() {
             .contains("`cycles` differs in 1 of 1 rows")
     );
     assert!(difference("echo 'latency = 30' >> mine.toml").contains("config_id was"));
-    assert!(difference("eio-replay slice t.strz --skip 1 -o t.strz").contains("the trace differs"));
+    assert!(
+        difference("eio-replay slice t.strz --skip 1 -o s.strz; mv s.strz t.strz")
+            .contains("the trace differs")
+    );
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod kernels;
 mod layout;
 mod limits;
 mod manual;
+mod outputs;
 mod parameters;
 mod parsers;
 mod phases;

@@ -138,7 +138,7 @@ fn segments_are_as_good_as_their_warming() {
 #[test]
 fn every_mode_gives_the_same_rows_from_shards_pipes_other_chunks_and_any_jobs() {
     let bench = long_trace();
-    bench.out("eio-replay slice t.strz --limit 9M -o t.strz; ooo-replay t.strz --sample 9 --seed 5 --print-plan > plan.csv");
+    bench.out("eio-replay slice t.strz --limit 9M -o s.strz; mv s.strz t.strz; ooo-replay t.strz --sample 9 --seed 5 --print-plan > plan.csv");
     let modes = [
         "--unit 1M",
         "--sample 40 --warming continuous",

@@ -9,6 +9,8 @@ use std::{env, fmt};
 use anyhow::{Context, bail};
 use simstrata_format::trace::Reader;
 
+use crate::overwrite::{Tolerance, protect};
+
 /// A file name from the command line. `-` is standard input.
 #[derive(Clone, Debug)]
 pub(crate) struct Input(PathBuf);
@@ -31,7 +33,12 @@ impl Input {
         (self.0 != Path::new("-")).then_some(&self.0)
     }
 
+    /// Opens it, and keeps every output off it.
     pub(crate) fn open(&self) -> anyhow::Result<File> {
+        self.open_with(Tolerance::NoChange)
+    }
+
+    pub(crate) fn open_with(&self, tolerance: Tolerance) -> anyhow::Result<File> {
         let file = match self.path() {
             Some(path) => File::open(path).context(self.clone())?,
             None if io::stdin().is_terminal() => {
@@ -39,9 +46,11 @@ impl Input {
             }
             None => io::stdin().as_fd().try_clone_to_owned().context(self.clone())?.into(),
         };
-        if file.metadata().context(self.clone())?.is_dir() {
+        let metadata = file.metadata().context(self.clone())?;
+        if metadata.is_dir() {
             bail!("{self}: this is a folder, not a file");
         }
+        protect(self, &metadata, tolerance)?;
         Ok(file)
     }
 

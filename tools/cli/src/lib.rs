@@ -7,6 +7,7 @@
 //! | `tool` | messages and exit statuses |
 //! | `options` | flags that mean the same everywhere |
 //! | `input`, `output` | files, pipes, and targets that are never half written |
+//! | `overwrite` | keeps each output off the inputs |
 //! | `thread` | one thread of a trace, and its name in plans and vectors |
 //! | `extraction` | the flags and steps of both extractors |
 //! | `columns` | the manual's page of all columns and keys |
@@ -23,6 +24,7 @@ mod input;
 mod ooo_replay;
 mod options;
 mod output;
+mod overwrite;
 mod progress;
 mod rdd_extract;
 mod report;

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
-use std::os::unix::fs::{MetadataExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::Path;
 
 use anyhow::{Context, ensure};
@@ -14,7 +14,7 @@ use simstrata_format::trace::{self, Reader, Writer, WriterOptions};
 use super::blame;
 use crate::input::Input;
 use crate::options::Storage;
-use crate::output::{Destination, Output};
+use crate::output::{Destination, Output, Scratch};
 use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::tool::{printable, say};
@@ -47,16 +47,16 @@ fn copy<W: Write>(input: &Input, out: W, options: WriterOptions, bar: &ProgressB
 /// Puts `content` in the place of the file at `path`, with that file's owner, mode and time.
 fn replace(path: &Path, folder: &Path, mut content: File) -> io::Result<()> {
     let old = fs::metadata(path)?;
-    let mut new = tempfile::Builder::new().prefix(".simstrata-").suffix(".part").tempfile_in(folder)?;
-    io::copy(&mut content, new.as_file_mut())?;
+    // The copy is private until it has the old file's mode.
+    let create = |path: &Path| File::options().write(true).create_new(true).mode(0o600).open(path);
+    let (mut new, scratch) = Scratch::new(folder, create)?;
+    io::copy(&mut content, &mut new)?;
     // Only root may give a file away, and anybody to a group of their own.
-    let _ = fchown(new.as_file(), Some(old.uid()), Some(old.gid()))
-        .or_else(|_| fchown(new.as_file(), None, Some(old.gid())));
-    new.as_file().set_permissions(old.permissions())?;
-    new.as_file().set_modified(old.modified()?)?;
-    new.as_file().sync_all()?;
-    new.persist(path)?;
-    Ok(())
+    let _ = fchown(&new, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&new, None, Some(old.gid())));
+    new.set_permissions(old.permissions())?;
+    new.set_modified(old.modified()?)?;
+    new.sync_all()?;
+    scratch.publish(path)
 }
 
 /// Returns the lengths before and after.

@@ -1,8 +1,6 @@
 //! `eio-replay slice`: cuts a stretch out as a trace of its own, or each window of a plan.
 
-use std::fs::{self, File, Permissions};
 use std::io::BufWriter;
-use std::os::unix::fs::PermissionsExt;
 
 use anyhow::{Context, ensure};
 use clap::Args;
@@ -15,12 +13,11 @@ use simstrata_tracegen::export::Cutter;
 use super::Stretch;
 use crate::input::Input;
 use crate::options::Storage;
+use crate::output::Folder;
 use crate::progress::instruction_bar;
 use crate::thread::open_thread;
 
 const DEFAULT_WARM_UP: u64 = 10_000_000;
-/// Before the umask.
-const FOLDER_MODE: u32 = 0o777;
 
 #[derive(Args)]
 pub(crate) struct Slice {
@@ -48,12 +45,7 @@ impl Slice {
     fn cut_plan(&self, plan: &Input) -> anyhow::Result<()> {
         let Stretch { trace: input, thread, destination, .. } = &self.stretch;
         let folder = destination.path().context("the slices of a plan go to a folder: give -o FOLDER")?;
-        let unwritable = || format!("{}: cannot write", folder.display());
-        ensure!(
-            !folder.exists() || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none()),
-            "{}: this is there already; the slices need a new or an empty folder",
-            folder.display()
-        );
+        let folder = Folder::create(folder, "the slices")?;
         ensure!(
             input.path().or(plan.path()).is_some(),
             "the trace and the plan cannot both come from standard input"
@@ -61,30 +53,23 @@ impl Slice {
         let (trace, mut label) = open_thread(input, *thread)?;
         let windows = read_plan(plan.open()?, &label).context(plan.clone())?;
         label.name = self.name.clone().unwrap_or(label.name);
-        let target =
-            fs::canonicalize(folder).or_else(|_| std::path::absolute(folder)).with_context(unwritable)?;
-        let mut staging = tempfile::Builder::new();
-        staging.prefix(".simstrata-").suffix(".part").permissions(Permissions::from_mode(FOLDER_MODE));
-        let mut staging = staging.tempdir_in(target.parent().unwrap_or(&target)).with_context(unwritable)?;
         let cutter = Cutter::new(&trace, thread.unwrap_or(0), label, self.warm_up.unwrap_or(DEFAULT_WARM_UP));
         let bar = instruction_bar(Some(windows.iter().map(|window| cutter.length(window)).sum()));
         let (mut options, digits) = (self.storage.options(), windows.len().ilog10() as usize + 1);
         // The slices themselves are cut side by side.
         let jobs = std::mem::replace(&mut options.jobs, 1);
         let cut = |(number, window): (usize, &Window)| {
-            let create = |ending| File::create(staging.path().join(format!("{number:0digits$}.{ending}")));
+            let create = |ending| folder.file(&format!("{number:0digits$}.{ending}"));
             cutter
                 .slice(window, options, BufWriter::new(create("strz")?), create("csv")?)
                 .map(|()| bar.inc(cutter.length(window)))
         };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build()?;
         pool.install(|| windows.par_iter().enumerate().try_for_each(cut)).map_err(|error| match error {
-            SliceError::Write(error) => anyhow::Error::from(error).context(unwritable()),
+            SliceError::Write(error) => folder.blame(error),
             error => self.stretch.blame(error),
         })?;
-        fs::rename(staging.path(), &target).with_context(unwritable)?;
-        staging.disable_cleanup(true);
-        Ok(())
+        folder.commit()
     }
 }
 

@@ -14,6 +14,7 @@ use super::remarks::{subject, warn_of_forced_outcomes, warn_of_short_segments};
 use super::request::{Planned, Product, Request, Windows};
 use super::store::Store;
 use crate::output::Output;
+use crate::overwrite::Tolerance;
 use crate::progress::instruction_bar;
 use crate::report::{Report, grouped};
 
@@ -24,7 +25,9 @@ const BIAS_COUNTERS: [&str; 2] = ["l2_misses", "mispredicts"];
 fn extent_of(windows: &Windows, label: &TraceLabel) -> anyhow::Result<(Extent, Option<Plan>)> {
     match windows {
         Windows::File(plan) => {
-            let mut plan = Plan::read(plan.open()?, label).context(plan.clone())?;
+            // A units table is a plan too, and the rows of one more machine may well be appended to it.
+            let file = plan.open_with(Tolerance::Appending)?;
+            let mut plan = Plan::read(file, label).context(plan.clone())?;
             Ok((Extent::Plan(std::mem::take(&mut plan.windows)), Some(plan)))
         }
         Windows::Chosen(extent) => {

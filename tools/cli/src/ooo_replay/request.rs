@@ -10,6 +10,7 @@ use simstrata_replay::multicore::Transactions;
 
 use super::flags::{Catalogue, Command};
 use crate::input::Input;
+use crate::overwrite::protect_path;
 
 const MAX_MIX: usize = 1024;
 /// The nanoseconds of Alameldeen and Wood.
@@ -81,6 +82,11 @@ pub(super) struct Cores {
 
 impl Request {
     pub(super) fn resolve(args: &Command) -> anyhow::Result<Self> {
+        args.choices
+            .configs
+            .iter()
+            .flat_map(|choice| designs::files(choice))
+            .try_for_each(|file| protect_path(&file))?;
         let mut designs = designs::resolve(&args.choices.configs, &args.choices.settings)?;
         if let Some(cores) = args.threads.cores {
             designs.iter_mut().try_for_each(|design| design.set_cores(cores))?;

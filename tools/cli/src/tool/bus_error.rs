@@ -28,6 +28,7 @@ extern "C" fn explain(_: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
         let maps = String::from_utf8_lossy(&maps);
         let file = file_at(address, &maps).unwrap_or("an input");
         say(format_args!("{file}: the file was cut short, or its storage failed, while it was being read"));
+        crate::output::abandon();
     });
     // SAFETY: it only ends the process. An output that was not committed never appears.
     unsafe { libc::_exit(2) }

@@ -9,6 +9,7 @@ use simstrata_tracegen::record::{Recording, Request, record};
 use super::signals;
 use crate::options::{Storage, positive_count};
 use crate::output::Destination;
+use crate::overwrite::protect_command;
 use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::tool::{Verdict, say};
@@ -60,6 +61,7 @@ pub(crate) struct Record {
 
 pub(super) fn run(args: Record) -> anyhow::Result<Verdict> {
     let program = args.command[0].to_string_lossy().into_owned();
+    protect_command(&args.command[0], &args.command[1..])?;
     let mut request = Request::default();
     (request.command, request.name, request.skip, request.limit) =
         (args.command, args.name, args.skip, args.limit);

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use simstrata_format::text;
 use simstrata_machine::config::{Config, ConfigError, Layer};
@@ -56,14 +56,24 @@ fn read_layer(path: &Path) -> Result<Layer, DesignError> {
     Ok(Layer::parse(&String::from_utf8_lossy(&content).replace("\r\n", "\n").replace('\r', "\n"))?)
 }
 
+/// The file that `name` means in `folder`, unless it is meant for a built-in machine.
+fn path_of(name: &str, folder: &Path) -> Option<PathBuf> {
+    let (path, is_built_in) = (folder.join(name), Config::built_ins().any(|(known, _)| known == name));
+    (!is_built_in && (path.exists() || name.contains(['/', '.']))).then_some(path)
+}
+
+/// The file of the machine `name`, and those that it extends, as far as they can be read.
+pub(super) fn chain(name: &str) -> Vec<PathBuf> {
+    // Looking into a pipe would leave nothing to load.
+    let base =
+        |path: &PathBuf| path_of(path.is_file().then(|| read_layer(path).ok())??.extends()?, path.parent()?);
+    std::iter::successors(path_of(name, Path::new("")), base).take(MAX_DEPTH + 1).collect()
+}
+
 /// The built-in machine `name`, or else the file of that name, relative to `folder`. So many files as `depth`
 /// says have led here by `extends`.
 pub(super) fn load(name: &str, folder: &Path, depth: usize) -> Result<Loaded, DesignError> {
-    let path = folder.join(name);
-    let is_built_in = Config::built_ins().any(|(known, _)| known == name);
-    if is_built_in || !(path.exists() || name.contains(['/', '.'])) {
-        return Ok(Loaded::new(Config::built_in(name)?));
-    }
+    let Some(path) = path_of(name, folder) else { return Ok(Loaded::new(Config::built_in(name)?)) };
     let in_file = |cause: DesignError| DesignError::InFile(path.clone(), cause.into());
     let layer = read_layer(&path).map_err(in_file)?;
     let mut loaded = match layer.extends() {

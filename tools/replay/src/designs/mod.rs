@@ -74,16 +74,27 @@ pub enum DesignError {
     CoresTwice(String),
 }
 
+/// The base of `choice`, and the settings after it. A file may have a `+` in its name.
+fn split_choice(choice: &str) -> (&str, Vec<&str>) {
+    let (mut base, mut own) = (choice, Vec::new());
+    while let Some((rest, setting)) =
+        base.rsplit_once('+').filter(|(_, setting)| setting.contains('=') && !Path::new(base).exists())
+    {
+        base = rest;
+        own.insert(0, setting);
+    }
+    (base, own)
+}
+
+/// The files that the design `choice` is read from.
+pub fn files(choice: &str) -> Vec<PathBuf> {
+    file::chain(split_choice(choice).0)
+}
+
 impl Design {
     /// The design `choice`, with `settings` on top.
     fn new(choice: &str, settings: &[String]) -> Result<Self, DesignError> {
-        let (mut base, mut own) = (choice, Vec::new());
-        while let Some((rest, setting)) =
-            base.rsplit_once('+').filter(|(_, setting)| setting.contains('=') && !Path::new(base).exists())
-        {
-            base = rest;
-            own.insert(0, setting);
-        }
+        let (base, own) = split_choice(choice);
         let mut changes = Changes { base: file::load(base, Path::new(""), 0)?, settings: Vec::new() };
         let mut config = changes.base.config.clone();
         let file_name = base.rsplit('/').next().unwrap_or(base);

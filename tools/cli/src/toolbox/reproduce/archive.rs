@@ -9,6 +9,7 @@ use simstrata_format::table::Series;
 use simstrata_replay::reproduce::Method;
 
 use crate::input::Input;
+use crate::overwrite::protect_path;
 use crate::tool::say;
 
 struct Stored {
@@ -53,6 +54,8 @@ impl Archive {
                 continue;
             }
             let inside = traces_in(path).with_context(|| path.display().to_string())?;
+            // A trace that fails to open is passed over below, and a clash with the output must not be.
+            inside.iter().try_for_each(|path| protect_path(path))?;
             for trace in inside.par_iter().map(|path| inspect(path)).collect::<Vec<_>>() {
                 stored.extend(trace.map_err(|error| say(format_args!("warning: {error:#}"))).ok());
             }

@@ -74,6 +74,7 @@ pub(super) fn run(args: &Reproduce) -> anyhow::Result<Verdict> {
     args.jobs.start_pool()?;
     let (groups, archive) = (runs_together(&all), Archive::open(&args.traces)?);
     let rerun = Rerun::new(args, args.jobs.count().div_ceil(groups.len()))?;
+    all.iter().try_for_each(|series| rerun.protect_machine(&series.config))?;
     let bar = ProgressBar::new(groups.len() as u64).with_finish(ProgressFinish::AndClear);
     let checked = groups.par_iter().with_max_len(1).map(|group| faults(group, &rerun, &archive));
     let faults: Vec<_> = checked.inspect(|_| bar.inc(1)).collect();

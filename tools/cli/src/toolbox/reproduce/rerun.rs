@@ -6,11 +6,12 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, bail};
 use simstrata_format::table::{Series, Units, write_plan};
-use simstrata_replay::designs::{choice_of, plain_name, split_changes};
+use simstrata_replay::designs::{self, choice_of, plain_name, split_changes};
 use simstrata_replay::reproduce::Method;
 
 use super::Reproduce;
 use super::archive::Found;
+use crate::overwrite::{protect_command, protect_path};
 
 /// Flags that choose the windows. With one of these from the user, those of the table are not forced.
 const EXTENTS: [&str; 5] = ["--sample", "--target-error", "--plan", "--segments", "--unit"];
@@ -38,6 +39,7 @@ impl<'a> Rerun<'a> {
                 _ => flags.push(flag),
             }
         }
+        protect_command(program.as_os_str(), &flags)?;
         Ok(Self { args, program, threads, flags })
     }
 
@@ -60,6 +62,11 @@ impl<'a> Rerun<'a> {
             }
             _ => usual,
         }
+    }
+
+    /// Keeps the output off the files of the machine that has `name` in the table.
+    pub(super) fn protect_machine(&self, name: &str) -> anyhow::Result<()> {
+        designs::files(&self.choice(name)).iter().try_for_each(|file| protect_path(file))
     }
 
     /// Runs the machines `names` on the trace of `model`, in the way that it was run.

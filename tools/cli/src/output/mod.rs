@@ -1,16 +1,24 @@
 //! Standard output, or a target that appears whole or not at all.
+//!
+//! `folder` is the same for a folder of files, and `scratch` holds the unfinished work of both.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+mod folder;
+mod scratch;
+
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, bail};
 use clap::Args;
 use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-use tempfile::{Builder, TempPath};
+
+use crate::overwrite::{Claim, Target};
+pub(crate) use folder::Folder;
+pub(crate) use scratch::{Scratch, abandon};
 
 /// Before the umask.
 const FILE_MODE: u32 = 0o666;
@@ -58,7 +66,7 @@ enum Staging {
     /// A file without a name, which not even SIGKILL leaves behind, and its target.
     Unnamed(PathBuf),
     /// A hidden file, where the file system has no unnamed ones.
-    Named(TempPath, PathBuf),
+    Named(Scratch, PathBuf),
 }
 
 /// Errors in writing name the output. Nothing reaches a target before [`commit`](Self::commit).
@@ -66,24 +74,22 @@ pub(crate) struct Output {
     name: String,
     file: BufWriter<File>,
     staging: Staging,
+    _claim: Option<Claim>,
 }
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn hidden() -> Builder<'static, 'static> {
-    let mut builder = Builder::new();
-    builder.prefix(".simstrata-").suffix(".part").permissions(Permissions::from_mode(FILE_MODE));
-    builder
+/// The one spelling of a file's path, even if the file is not there yet. It leads through a symbolic link.
+fn resolved(path: &Path) -> PathBuf {
+    let new = || Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
+    // A name that ends in a slash is a folder's, and must stay an error.
+    let is_file_name = !path.as_os_str().as_encoded_bytes().ends_with(b"/");
+    fs::canonicalize(path).ok().or_else(|| new().filter(|_| is_file_name)).unwrap_or_else(|| path.to_owned())
 }
 
-fn stage(path: &Path) -> io::Result<(File, Staging)> {
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return Ok((OpenOptions::new().write(true).open(path)?, Staging::Direct));
-    }
-    // Write through a symbolic link, not over it.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+fn stage(target: PathBuf) -> io::Result<(File, Staging)> {
     let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
     match rustix::fs::open(folder_of(&target), flags, Mode::from(FILE_MODE)) {
         Ok(file) => Ok((file.into(), Staging::Unnamed(target))),
@@ -91,26 +97,36 @@ fn stage(path: &Path) -> io::Result<(File, Staging)> {
             Err(error.into())
         }
         Err(_) => {
-            let (file, temporary) = hidden().tempfile_in(folder_of(&target))?.into_parts();
-            Ok((file, Staging::Named(temporary, target)))
+            let (file, scratch) = Scratch::new(folder_of(&target), |path| File::create_new(path))?;
+            Ok((file, Staging::Named(scratch, target)))
         }
     }
 }
 
 impl Output {
     pub(crate) fn stdout() -> anyhow::Result<Self> {
-        let file = io::stdout().as_fd().try_clone_to_owned().context("standard output")?;
-        Ok(Self {
-            name: "standard output".into(),
-            file: BufWriter::new(file.into()),
-            staging: Staging::Direct,
-        })
+        let name = "standard output".to_owned();
+        let file = File::from(io::stdout().as_fd().try_clone_to_owned().context(name.clone())?);
+        let appends = rustix::fs::fcntl_getfl(&file).is_ok_and(|flags| flags.contains(OFlags::APPEND));
+        let claim = Claim::new(&name, Target::Stdout { appends }, file.metadata().ok())?;
+        Ok(Self { name, file: BufWriter::new(file), staging: Staging::Direct, _claim: Some(claim) })
     }
 
     pub(crate) fn create(path: &Path) -> anyhow::Result<Self> {
-        let name = path.display().to_string();
-        let (file, staging) = stage(path).with_context(|| format!("{name}: cannot write"))?;
-        Ok(Self { name, file: BufWriter::with_capacity(1 << 16, file), staging })
+        let (name, target, present) = (path.display().to_string(), resolved(path), fs::metadata(path).ok());
+        let is_direct = present.as_ref().is_some_and(|present| !present.is_file());
+        // Any number of outputs may go to `/dev/null`, or to a pipe.
+        let is_sink =
+            is_direct && !present.as_ref().is_some_and(|present| present.file_type().is_block_device());
+        let claim =
+            (!is_sink).then(|| Claim::new(&name, Target::Path(target.clone()), present)).transpose()?;
+        let staged = if is_direct {
+            OpenOptions::new().write(true).open(path).map(|file| (file, Staging::Direct))
+        } else {
+            stage(target)
+        };
+        let (file, staging) = staged.with_context(|| format!("{name}: cannot write"))?;
+        Ok(Self { name, file: BufWriter::with_capacity(1 << 16, file), staging, _claim: claim })
     }
 
     pub(crate) fn commit(mut self) -> anyhow::Result<()> {
@@ -122,12 +138,10 @@ impl Output {
                 let source = format!("/proc/self/fd/{}", file.as_raw_fd());
                 let link =
                     |path: &Path| Ok(rustix::fs::linkat(CWD, &source, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
-                hidden().make_in(folder_of(&target), link)?.persist(target).map_err(|failure| failure.error)
+                Scratch::new(folder_of(&target), link)?.1.publish(&target)
             }
             // A network file system may tell of a full disk only now.
-            Staging::Named(temporary, target) => {
-                file.sync_data().and_then(|()| Ok(temporary.persist(target)?))
-            }
+            Staging::Named(scratch, target) => file.sync_data().and_then(|()| scratch.publish(&target)),
         };
         publish().with_context(|| format!("{}: cannot write", self.name))
     }
