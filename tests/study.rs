@@ -72,3 +72,37 @@ fn every_tool_has_a_long_name_a_man_page_and_completions() {
         "simstrata-tracegen record -- sh -c 'exec true' | simstrata-ooo-replay | simstrata-estimate cpi",
     );
 }
+
+/// With the rules, and a Makefile that runs a short trace whole after these `variables`.
+fn short_study(variables: &str) -> Workbench {
+    let bench = Workbench::with_trace();
+    bench.write("Makefile", format!("TRACES = a,b.strz\nMETHOD = full\n{variables}\ninclude simstrata.mk\n"));
+    bench.out("simstrata rules -o simstrata.mk; eio-replay slice t.strz --limit 20k -o a,b.strz");
+    bench
+}
+
+#[test]
+fn a_comma_in_a_name_is_only_a_letter() {
+    let bench = short_study("MACHINES = 8-way big,slow.toml+l2.latency=30\nRESULTS = x,y\nSHARDS = 2");
+    bench.write("big,slow.toml", "extends = \"16-way\"\n");
+    bench.out("make METHOD=sample PLAN_FLAGS='--sample 4 --unit 1k'; make study-check");
+    assert_eq!(bench.rows("cat x,y/speedup.csv")[0]["config"], "big,slow+l2.latency=30");
+}
+
+#[test]
+fn slurm_is_asked_for_a_processor_for_each_thread() {
+    let bench = short_study("MACHINES = 8-way\nTHREADS = 3\n$(info reading the Makefile)");
+    // Each stand-in notes its flags, and runs the job here.
+    bench.write("srun", "#!/bin/sh\necho \"$1 $2\" >> asked; shift 2; exec \"$@\"\n");
+    bench.write(
+        "sbatch",
+        "#!/bin/bash\necho \"$*\" >> asked; SLURM_ARRAY_TASK_ID=1 sh \"${@: -3}\" >&2; echo 7\n",
+    );
+    let asked =
+        bench.out("chmod +x srun sbatch; make LAUNCHER='./srun --quiet' >&2; cat asked; rm -r asked results");
+    assert_eq!(asked, "--cpus-per-task=3 --quiet\n");
+    let asked =
+        bench.out("simstrata rules --job-array -o job-array; PATH=$PWD:$PATH sh job-array >&2; cat asked");
+    assert!(asked.contains(" --cpus-per-task 3 ") && bench.path("results/cpi.csv").exists(), "{asked}");
+    bench.says("make THREADS=many", 2, &["THREADS is `many`"]);
+}

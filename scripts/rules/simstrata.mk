@@ -32,7 +32,7 @@ RESULTS ?= results
 # The jobs for each trace and machine, and the threads of each job.
 SHARDS ?= 1
 THREADS ?= 1
-# What starts a job, such as srun.
+# What starts a job, such as srun, which is told to reserve THREADS processors.
 LAUNCHER ?=
 # How often a job that is killed is started in all.
 ATTEMPTS ?= 3
@@ -40,7 +40,7 @@ ATTEMPTS ?= 3
 SIMSTRATA ?= simstrata
 REPLAY ?= $(SIMSTRATA)-ooo-replay
 
-.PHONY: study study-traces study-plans study-shards study-check simstrata.changed
+.PHONY: study study-traces study-plans study-shards study-check study-threads simstrata.changed
 
 study: $(RESULTS)/report.html $(RESULTS)/cpi.csv $(if $(word 2,$(MACHINES)),$(RESULTS)/speedup.csv)
 
@@ -70,6 +70,7 @@ $(if $(strip $(simstrata.names)),,$(error set PROGRAMS or TRACES before the rule
 $(if $(strip $(MACHINES)),,$(error set MACHINES before the rules are included))
 $(if $(filter sample simpoint full,$(METHOD)),,$(error METHOD is `$(METHOD)`, and not sample, simpoint or full))
 $(if $(simstrata.numbers),,$(error SHARDS is `$(SHARDS)`, and not a number from 1))
+$(if $(shell test '$(strip $(THREADS))' -ge 1 2> /dev/null && echo ok),,$(error THREADS is `$(THREADS)`, and not a number from 1))
 $(if $(filter 1,$(words $(RESULTS))),,$(error RESULTS is `$(RESULTS)`, and not a folder without spaces))
 $(if $(filter --target-error%,$(PLAN_FLAGS) $(REPLAY_FLAGS)),$(error --target-error would give each machine \
     other windows; give --sample N, for the N that `estimate sample-size` names))
@@ -86,13 +87,22 @@ $(call simstrata.check_distinct,MACHINES,$(simstrata.machines))
 
 simstrata.quote = '$(subst ','\'',$1)'
 
+# Slurm gives a task one processor unless it is asked for more. A later flag of the user's wins over this one.
+simstrata.cpus = $(if $(filter-out 1,$(THREADS)),--cpus-per-task=$(strip $(THREADS)))
+simstrata.launcher = $(if $(filter srun %/srun,$(LAUNCHER)),$(foreach word,$(LAUNCHER),$(word)$(if \
+    $(filter srun %/srun,$(word)), $(simstrata.cpus))),$(LAUNCHER))
+
+# The job-array script asks this.
+study-threads:
+	@echo $(THREADS)
+
 ifdef JOB_LIST
 simstrata.job = @mkdir -p $(@D)$(file >>$(JOB_LIST),echo '$1' && \
     sh -c $(call simstrata.quote,$2) job $@.$$$$.part && mv $@.$$$$.part $@)
 else
 simstrata.job = @echo '$1'; mkdir -p $(@D); for attempt in $$(seq $(ATTEMPTS)); do \
     part=$@.$$$$-$$attempt.part; \
-    $(LAUNCHER) sh -c $(call simstrata.quote,$2) job $$part < /dev/null && mv $$part $@ && exit; \
+    $(simstrata.launcher) sh -c $(call simstrata.quote,$2) job $$part < /dev/null && mv $$part $@ && exit; \
     status=$$?; rm -f $$part; [ $$status != 2 ] || exit 2; \
     echo "$1: attempt $$attempt of $(ATTEMPTS) ended with status $$status" >&2; \
     done; exit 1
@@ -177,7 +187,9 @@ simstrata.shards := $(foreach name,$(simstrata.names),$(call simstrata.shards_of
 simstrata.run = $(call simstrata.job,replay $* on $1$(if $2, ($2)),$(simstrata.replay) -c $1 \
     $(addprefix --plan ,$(call simstrata.plan,$*)) $(addprefix --shard ,$2) $(REPLAY_FLAGS) -o "$$1")
 
+# A choice may have commas, so it reaches a function only as the value of a variable.
 define simstrata.add_machine
+simstrata.choice.$2 := $1
 simstrata.id.$2 := $$(shell $$(REPLAY) -c $1 --dump-config | sed -n 1p)
 $$(if $$(simstrata.id.$2),,$$(error MACHINES: $$(REPLAY) cannot load $1))
 simstrata.setting.machine-$2 := $$(strip $$(simstrata.id.$2) $$(METHOD) $$(REPLAY_FLAGS))
@@ -186,7 +198,7 @@ endef
 define simstrata.add_shard
 $$(simstrata.names:%=$(RESULTS)/shards/%/$2.$3.csv): $(RESULTS)/shards/%/$2.$3.csv: \
     $(RESULTS)/settings/machine-$2 $(call simstrata.plan,%)
-	$$(call simstrata.run,$1,$(subst -of-,/,$(filter-out 1-of-1,$3)))
+	$$(call simstrata.run,$$(simstrata.choice.$2),$(subst -of-,/,$(filter-out 1-of-1,$3)))
 endef
 
 $(foreach machine,$(MACHINES),$(foreach name,$(call simstrata.machine,$(machine)),\
