@@ -1,5 +1,6 @@
 //! Statistics across runs and programs, other tools' results, sweeps and the report.
 
+mod extremes;
 mod foreign;
 mod intake;
 mod report;

@@ -5,8 +5,9 @@ use simstrata_stats::{Anova, anova};
 
 use crate::case::{Case, by_trace};
 use crate::quantity::{Quantity, Timing};
+use crate::speedup::check_work;
 use crate::study::Study;
-use crate::variability::lone_run;
+use crate::variability::{check_spread, lone_run};
 
 /// What the groups of runs are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,12 +58,13 @@ fn of_starts(case: &Case) -> anyhow::Result<Analysis<'_>> {
     Ok((case, starts.iter().map(|rows| rows.iter().map(|&row| measure.values[row]).collect()).collect()))
 }
 
-fn of_configs<'a>(cases: &[&'a Case]) -> anyhow::Result<Analysis<'a>> {
+fn of_configs<'a>(cases: &[&'a Case], study: &Study) -> anyhow::Result<Analysis<'a>> {
     ensure!(cases.len() > 1, "`{}` has only one configuration", cases[0].trace());
     let first = Timing::of(cases[0])?;
     let runs = |case: &&Case| {
         // This refuses what cannot be compared, as different windows or units.
         Quantity::speedup(&first, &Timing::of(case)?)?;
+        check_work(cases[0], case, study);
         Ok(case.totals(&case.measure()?.values))
     };
     Ok((cases[0], cases.iter().map(runs).collect::<anyhow::Result<_>>()?))
@@ -77,11 +79,12 @@ pub fn group_tests<'a>(
 ) -> anyhow::Result<Vec<GroupTest<'a>>> {
     let analyses: anyhow::Result<Vec<Analysis>> = match factor {
         Factor::Start => cases.iter().map(of_starts).collect(),
-        Factor::Config => by_trace(cases).iter().map(|cases| of_configs(cases)).collect(),
+        Factor::Config => by_trace(cases).iter().map(|cases| of_configs(cases, study)).collect(),
     };
     let test = |(case, groups): Analysis<'a>| {
         let anova = anova(&groups).with_context(|| lone_run(case))?;
         ensure!(anova.mean > 0.0, "{} took no time", case.name());
+        check_spread(case, anova.deviation_within, study);
         Ok(GroupTest {
             case,
             factor,

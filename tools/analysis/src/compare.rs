@@ -8,8 +8,9 @@ use simstrata_stats::{
 use crate::case::{Case, by_trace};
 use crate::pairs::pairs;
 use crate::quantity::{Quantity, Timing, moments};
+use crate::speedup::check_work;
 use crate::study::Study;
-use crate::variability::lone_run;
+use crate::variability::{check_spread, lone_run};
 
 /// With more designs than this, all pairs are too many to read.
 pub(crate) const MAX_DESIGNS: usize = 64;
@@ -90,7 +91,12 @@ fn chosen_pairs<'a>(cases: &'a [Case], baseline: Option<&str>) -> anyhow::Result
     Ok(all)
 }
 
-fn difference<'a>(base: &'a Case, case: &'a Case, significance: f64) -> anyhow::Result<Difference<'a>> {
+fn difference<'a>(
+    base: &'a Case,
+    case: &'a Case,
+    significance: f64,
+    study: &Study,
+) -> anyhow::Result<Difference<'a>> {
     // This refuses what cannot be compared, as different windows or units.
     Quantity::speedup(&Timing::of(base)?, &Timing::of(case)?)?;
     let ((mut before, unit), (mut after, _)) = (run_measures(base)?, run_measures(case)?);
@@ -100,6 +106,9 @@ fn difference<'a>(base: &'a Case, case: &'a Case, significance: f64) -> anyhow::
     }
     let base_runs = moments(base, &before).with_context(|| lone_run(base))?;
     let runs = moments(case, &after).with_context(|| lone_run(case))?;
+    check_work(base, case, study);
+    check_spread(base, base_runs.deviation, study);
+    check_spread(case, runs.deviation, study);
     Ok(Difference {
         base,
         case,
@@ -124,7 +133,7 @@ pub fn differences<'a>(
     significance: Option<f64>,
     study: &Study,
 ) -> anyhow::Result<Differences<'a>> {
-    let test = |(base, case)| difference(base, case, study.significance(significance));
+    let test = |(base, case)| difference(base, case, study.significance(significance), study);
     Ok(Differences {
         pairs: chosen_pairs(cases, baseline)?.into_iter().map(test).collect::<anyhow::Result<_>>()?,
         is_sampled: cases.iter().any(|case| case.windows().len() > 1 && !case.is_full()),

@@ -22,6 +22,11 @@ pub struct Estimate<'a> {
 }
 
 impl<'a> Estimate<'a> {
+    /// Whether its interval holds 1, which for a speedup is no change.
+    pub fn may_be_even(&self) -> bool {
+        self.interval.is_some_and(|(low, high)| low <= 1.0 && 1.0 <= high)
+    }
+
     /// Warns if the interval should not be trusted.
     pub(crate) fn new(case: &'a Case, quantity: Quantity, study: &Study) -> Self {
         Self::at(study.confidence, case, quantity, study)
@@ -42,7 +47,8 @@ impl<'a> Estimate<'a> {
     }
 }
 
-/// The interval of a value that cannot be negative.
+/// The interval of a value. It ends at 0, unless the value shows that it may be negative, as a user's column may.
 pub(crate) fn around(value: f64, half_width: Option<f64>) -> Option<(f64, f64)> {
-    half_width.map(|half| ((value - half).max(0.0), value + half))
+    let least = if value < 0.0 { f64::NEG_INFINITY } else { 0.0 };
+    half_width.map(|half| ((value - half).max(least), value + half))
 }

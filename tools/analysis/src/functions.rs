@@ -87,7 +87,9 @@ impl<'a> Profile<'a> {
                 costs.config
             );
         }
-        rows.sort_by(|a, b| b.change(column).abs().total_cmp(&a.change(column).abs()));
+        // At another clock, the same cycles are another time.
+        let size = |row: &Row| if column == CYCLES { row.share.abs() } else { row.change(column).abs() };
+        rows.sort_by(|a, b| size(b).total_cmp(&size(a)));
         Ok(Self { costs, base, rows, cycles: total_cycles(costs) })
     }
 }

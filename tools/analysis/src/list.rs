@@ -8,6 +8,8 @@ use crate::study::Study;
 pub struct Totals<'a> {
     /// What they are of.
     pub case: &'a Case,
+    /// Whether they are estimated from a sample.
+    pub is_sampled: bool,
     /// How many runs there were, if their tool says.
     pub runs: Option<u64>,
     /// The instructions. Simulation points and a bare CPI have none, nor any other total.
@@ -37,7 +39,7 @@ fn totals_of<'a>(case: &'a Case, study: &Study) -> Totals<'a> {
     let is_counter = |name: &str| name != COMMITTED && (foreign.is_some() || study.counters.contains(&name));
     let counters = case.rows.counters.iter().filter(|(name, _)| has_totals && is_counter(name));
     let counters = counters.map(|(name, values)| (name.as_str(), total(values))).collect();
-    Totals { case, runs, instructions, cycles, cpi, seconds, counters }
+    Totals { case, is_sampled: !case.is_full(), runs, instructions, cycles, cpi, seconds, counters }
 }
 
 /// The totals of each case.

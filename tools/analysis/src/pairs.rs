@@ -1,6 +1,6 @@
 //! Finds each case's baseline.
 
-use anyhow::{anyhow, bail, ensure};
+use anyhow::{anyhow, bail};
 
 use crate::case::{Case, grouped_by};
 
@@ -20,14 +20,22 @@ pub(crate) fn has_several_configs(cases: &[Case]) -> bool {
     cases.iter().any(|case| case.config() != cases[0].config())
 }
 
+/// Refuses a baseline that is not there, even where nothing would be compared with it.
+pub(crate) fn check_baseline(cases: &[Case], baseline: Option<&str>) -> anyhow::Result<()> {
+    match baseline.filter(|&name| cases.iter().all(|case| case.config() != name)) {
+        Some(name) => bail!("no configuration is called `{name}`; the first is `{}`", cases[0].config()),
+        None => Ok(()),
+    }
+}
+
 /// Each case that is not the baseline's, after the baseline's case on the same trace.
 pub(crate) fn pairs<'a>(
     cases: &'a [Case],
     baseline: Option<&str>,
 ) -> anyhow::Result<Vec<(&'a Case, &'a Case)>> {
+    check_baseline(cases, baseline)?;
     let name = baseline.unwrap_or(cases[0].config());
     let (bases, others): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(|case| case.config() == name);
-    ensure!(!bases.is_empty(), "no configuration is called `{name}`; the first is `{}`", cases[0].config());
     match (&bases[..], &others[..]) {
         ([first, second, ..], []) => bail!(refusal(first, second)),
         ([only], []) if only.foreign.is_some() => {

@@ -4,13 +4,14 @@ use anyhow::ensure;
 use rustc_hash::FxHashSet;
 use simstrata_stats::Score;
 
-use crate::case::{Case, grouped_by};
+use crate::case::{Case, by_trace, grouped_by};
 use crate::estimate::{Estimate, around};
 use crate::pairs::pairs;
 use crate::pattern::Pattern;
 use crate::quantity::{Quantity, Timing};
 use crate::speedup::check_work;
 use crate::study::Study;
+use crate::warning::Warning;
 
 /// What is measured of a design.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,12 +92,32 @@ fn check_complete(cases: &[Case]) -> anyhow::Result<()> {
     Ok(())
 }
 
+fn before_slash(trace: &str) -> &str {
+    trace.split('/').next().unwrap_or(trace)
+}
+
 impl Programs {
+    fn matched<'a>(&self, trace: &'a str) -> Option<&'a str> {
+        let field = |name| self.pattern.as_ref()?.fields(name)?.get("program");
+        field(before_slash(trace)).or_else(|| field(trace))
+    }
+
     /// A trace that does not match is a program of its own.
     fn name_of<'a>(&self, trace: &'a str) -> &'a str {
-        let first = trace.split('/').next().unwrap_or(trace);
-        let matched = |name| self.pattern.as_ref()?.fields(name)?.get("program");
-        matched(first).or_else(|| matched(trace)).unwrap_or(first)
+        self.matched(trace).unwrap_or(before_slash(trace))
+    }
+
+    /// Warns where the traces may not be grouped as the user thinks.
+    fn check_names(&self, cases: &[Case], study: &Study) {
+        let names: Vec<&str> = by_trace(cases).iter().map(|own| own[0].trace()).collect();
+        if let Some(pattern) =
+            self.pattern.as_ref().filter(|_| names.iter().all(|name| self.matched(name).is_none()))
+        {
+            study.warn(Warning::UnusedPattern(pattern.to_string()));
+        }
+        for namesakes in grouped_by(names, |&name| name).iter().filter(|namesakes| namesakes.len() > 1) {
+            study.warn(Warning::SharedName { name: namesakes[0].to_owned(), traces: namesakes.len() });
+        }
     }
 
     /// The scores of each configuration, or for speedups of each but the baseline.
@@ -109,6 +130,7 @@ impl Programs {
         study: &Study,
     ) -> anyhow::Result<Vec<Scores<'a>>> {
         check_complete(cases)?;
+        self.check_names(cases, study);
         let mut inputs: Vec<(&Case, Option<&str>, Score)> = Vec::new();
         let mut add = |case: &'a Case, base: Option<&'a Case>, quantity: Quantity| {
             ensure!(quantity.value > 0.0, "{} took no cycles", case.name());

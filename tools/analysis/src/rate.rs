@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
+use simstrata_format::table::columns::{self, CORE_SETTINGS};
 
 use crate::case::Case;
 use crate::estimate::Estimate;
@@ -29,6 +30,13 @@ fn column<'a>(case: &'a Case, name: &str) -> anyhow::Result<Cow<'a, [f64]>> {
         .with_context(|| format!("`{}` has no column `{name}` of numbers; it has {}", case.config(), known()))
 }
 
+/// Whether the column `name` says how `case` was set up. Such numbers do not add up over windows.
+fn is_setting(case: &Case, name: &str) -> bool {
+    let is_of_cores = case.has_starting_points() && columns::names(CORE_SETTINGS).contains(&name);
+    // A column of the user's own may have a dot too, but no machine's name sets it.
+    is_of_cores || case.foreign.is_none() && case.config().contains(&format!("+{name}="))
+}
+
 impl Rate {
     /// The name of the divisor.
     pub fn unit(&self) -> &str {
@@ -37,6 +45,11 @@ impl Rate {
 
     /// The rate of each case.
     pub fn estimates<'a>(&self, cases: &'a [Case], study: &Study) -> anyhow::Result<Vec<Estimate<'a>>> {
+        ensure!(
+            !cases.iter().any(|case| is_setting(case, &self.counter)),
+            "`{}` is a setting and not a count, so it has no rate; `ooo-replay --list-counters` lists the counts",
+            self.counter
+        );
         let estimate = |case| {
             let below = match &self.per {
                 Some(per) => column(case, per)?,

@@ -3,7 +3,8 @@
 use anyhow::{Context, ensure};
 
 use crate::case::Case;
-use crate::pairs::{has_several_configs, pairs};
+use crate::estimate::Estimate;
+use crate::pairs::{check_baseline, has_several_configs, pairs};
 use crate::programs::Metric;
 use crate::quantity::{Quantity, Timing};
 use crate::study::Study;
@@ -16,6 +17,8 @@ pub struct SampleSize<'a> {
     pub metric: Metric,
     /// The number of windows.
     pub needed: u64,
+    /// Whether those are all that the trace has.
+    pub is_whole: bool,
     /// The half-width that they give, relative to the estimate.
     pub error: f64,
     /// The confidence of that interval.
@@ -31,24 +34,26 @@ pub fn sample_sizes<'a>(
     baseline: Option<&str>,
     study: &Study,
 ) -> anyhow::Result<Vec<SampleSize<'a>>> {
-    let confidence = study.confidence;
-    let size = |case: &Case, quantity: Quantity| {
-        let size = quantity.ratio.and_then(|ratio| ratio.sample_size(error, confidence, study.interval));
+    check_baseline(cases, baseline)?;
+    let size = |case: &'a Case, metric: Metric, quantity: Quantity| {
+        let windows = |error| quantity.ratio?.sample_size(error, study.confidence, study.interval);
         let lack = "shows no variance: it needs two windows in each stratum, as from --sample or --unit";
-        size.with_context(|| format!("{} {lack}", case.name()))
-    };
-    let cpi_size = |case: &Case| size(case, Quantity::cpi(case)?);
-    let mut sizes = Vec::new();
-    for case in cases {
-        sizes.push(SampleSize {
+        let needed = windows(error).with_context(|| format!("{} {lack}", case.name()))?;
+        // A variance from too few windows gives a wrong size as surely as a wrong interval.
+        Estimate::warn(case, &quantity, study);
+        let is_whole = needed as f64 >= case.units() as f64 / case.fraction();
+        anyhow::Ok(SampleSize {
             case,
-            metric: Metric::Cpi,
-            needed: cpi_size(case)?,
+            metric,
+            needed,
+            is_whole,
             error,
-            confidence,
+            confidence: study.confidence,
             saving: None,
-        });
-    }
+        })
+    };
+    let cpi_size = |case| size(case, Metric::Cpi, Quantity::cpi(case)?);
+    let mut sizes = cases.iter().map(cpi_size).collect::<anyhow::Result<Vec<_>>>()?;
     if has_several_configs(cases) {
         for (base, case) in pairs(cases, baseline)? {
             ensure!(
@@ -57,9 +62,10 @@ pub fn sample_sizes<'a>(
                 base.config(),
                 case.config()
             );
-            let needed = size(case, Quantity::speedup(&Timing::of(base)?, &Timing::of(case)?)?)?;
-            let saving = Some(cpi_size(case)? as f64 / needed as f64);
-            sizes.push(SampleSize { case, metric: Metric::Speedup, needed, error, confidence, saving });
+            let speedup =
+                size(case, Metric::Speedup, Quantity::speedup(&Timing::of(base)?, &Timing::of(case)?)?)?;
+            let saving = Some(cpi_size(case)?.needed as f64 / speedup.needed as f64);
+            sizes.push(SampleSize { saving, ..speedup });
         }
     }
     Ok(sizes)

@@ -6,7 +6,7 @@ use simstrata_stats::{Mean, SignedRank, Zeros, signed_rank_test};
 
 use crate::case::Case;
 use crate::intake::{Needs, Reading, Source, names, read_cases};
-use crate::pairs::has_several_configs;
+use crate::pairs::{check_baseline, has_several_configs};
 use crate::programs::{Metric, Programs, Scores};
 use crate::quantity::mean;
 use crate::resampling::{Resampling, Shape};
@@ -105,6 +105,11 @@ fn paired(full: &Scores, reduced: &Scores, set: &str, study: &Study) -> anyhow::
     Ok(pairs)
 }
 
+/// The identity of each of our machines, by its name.
+fn machines(cases: &[Case]) -> FxHashMap<&str, &str> {
+    cases.iter().filter(|case| case.foreign.is_none()).map(|case| (case.config(), case.config_id())).collect()
+}
+
 impl Sets {
     /// The CPIs, where there are any, and then the speedups.
     fn scores<'a>(
@@ -157,11 +162,18 @@ impl Sets {
     pub fn similarities(&self, reading: &Reading, study: &Study) -> anyhow::Result<Vec<Similarity>> {
         let read = |files| read_cases(files, reading, &Needs::pooled(), study);
         let cases = read(&self.reference)?;
+        check_baseline(&cases, self.baseline.as_deref()).with_context(|| names(&self.reference))?;
+        let machines = machines(&cases);
         let baseline = self.baseline.as_deref().unwrap_or(cases[0].config());
         let full = self.scores(&cases, baseline, study).with_context(|| names(&self.reference))?;
         let mut all = Vec::new();
         for files in &self.reduced {
             let (set, cases) = (names(files), read(files)?);
+            for case in cases.iter().filter(|case| case.foreign.is_none()) {
+                if machines.get(case.config()).is_some_and(|&id| id != case.config_id()) {
+                    study.warn(Warning::OtherMachine { set: set.clone(), config: case.config().to_owned() });
+                }
+            }
             let reduced = self.scores(&cases, baseline, study).context(set.clone())?;
             // Another tool's only design may be named after its file.
             let is_lone = full.len() == 1 && reduced.len() == 1 && cases[0].foreign.is_some();

@@ -20,6 +20,23 @@ pub struct Pairing {
     pub bonferroni: bool,
 }
 
+/// The sample that each of two designs would need, if they ran different windows, for the variance that pairing gives.
+#[derive(Clone, Copy)]
+pub struct Unpaired {
+    /// Its windows over those of the paired sample.
+    pub times: f64,
+    /// Its share of the trace.
+    pub share: f64,
+}
+
+impl Unpaired {
+    /// The variance of a sample of the share f goes with (1 − f) / f, and has to fall by the factor `gain`.
+    fn new(gain: f64, measured: f64) -> Self {
+        let times = 1.0 / (measured + (1.0 - measured) / gain);
+        Self { times, share: times * measured }
+    }
+}
+
 /// One design against the baseline.
 pub struct Comparison<'a> {
     /// The baseline on the same trace.
@@ -28,6 +45,8 @@ pub struct Comparison<'a> {
     pub estimate: Estimate<'a>,
     /// How many times the variance two separate samples of the same size would have.
     pub pairing_gain: Option<f64>,
+    /// What such samples would need to be as precise.
+    pub unpaired: Option<Unpaired>,
     /// The design's CPI less the baseline's, in each part of the stack.
     pub changes: Vec<Part>,
 }
@@ -122,9 +141,11 @@ fn contest<'a>(
         let speedup = Quantity::speedup(&timings[0], &timing)?;
         check_work(base, other, study);
         let gain = || Some((base_variance? + cpi_variance(other)?) / relative_variance(&speedup)?);
+        let pairing_gain = gain().filter(|gain| gain.is_finite());
         comparisons.push(Comparison {
             base,
-            pairing_gain: gain().filter(|gain| gain.is_finite()),
+            pairing_gain,
+            unpaired: pairing_gain.map(|gain| Unpaired::new(gain, other.fraction())),
             changes: stack(other, study).into_iter().zip(&base_stack).map(change).collect(),
             estimate: Estimate::at(confidence, other, speedup, study),
         });

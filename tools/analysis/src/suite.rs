@@ -3,7 +3,7 @@
 use simstrata_stats::{Mean, SuiteMean, suite_mean};
 
 use crate::case::{Case, grouped_by};
-use crate::pairs::has_several_configs;
+use crate::pairs::{check_baseline, has_several_configs};
 pub use crate::programs::{Metric, Program, Programs, Scores};
 pub use crate::resampling::{Resampling, Shape};
 use crate::speedup::Pairing;
@@ -44,6 +44,17 @@ pub struct Summary<'a> {
 }
 
 impl Summary<'_> {
+    /// How many of the others have a mean on these programs that may be as good as this one's.
+    pub fn rivals(&self, all: &[Self]) -> usize {
+        let interval = |one: &Self| {
+            let mean = one.averages[0].mean;
+            mean.sampling.unwrap_or((mean.value, mean.value))
+        };
+        let (low, high) = interval(self);
+        let others = all.iter().filter(|other| other.scores.config != self.scores.config);
+        others.map(interval).filter(|other| other.0 <= high && low <= other.1).count()
+    }
+
     /// The configuration with the highest speedup or the lowest CPI. There must be one.
     pub fn best(all: &[Self]) -> &Self {
         let merit = |one: &Self| {
@@ -61,6 +72,7 @@ pub fn summaries<'a>(
     Averaging { pairing, programs, resampling, mean }: &Averaging,
     study: &Study,
 ) -> anyhow::Result<Vec<Summary<'a>>> {
+    check_baseline(cases, pairing.baseline.as_deref())?;
     let metric = of.unwrap_or(if has_several_configs(cases) { Metric::Speedup } else { Metric::Cpi });
     let tests = grouped_by(cases, |case| case.config()).len() - usize::from(metric == Metric::Speedup);
     let confidence = study.confidence_of_each(tests.max(1), pairing.bonferroni);

@@ -4,6 +4,7 @@ use anyhow::{Context, ensure};
 use simstrata_stats::{autocorrelation, grouped_variation, unit_size_factor};
 
 use crate::case::Case;
+use crate::quantity::mean;
 
 /// The fewest windows, and the fewest units of the trace, for which a unit size is considered.
 const LEAST_UNITS: usize = 2;
@@ -52,6 +53,8 @@ pub struct UnitSizes<'a> {
     pub choices: Vec<Choice>,
     /// The unit of the choice with the least error.
     pub best: u64,
+    /// Whether the budget buys every unit of the trace.
+    pub is_whole: bool,
 }
 
 /// The CPI of each whole unit of a full run, and the size of those.
@@ -110,17 +113,22 @@ pub fn unit_sizes(cases: &[Case], budget: u64, overhead: u64) -> anyhow::Result<
             let (unit, population) = (shortest.checked_mul(j as u64)?, values.len() / j);
             let windows = Some(((budget / unit.saturating_add(overhead)) as usize).min(population))
                 .filter(|&windows| windows >= LEAST_UNITS)?;
-            let unseen = 1.0 - windows as f64 / population as f64;
+            // Long units leave a rest at the end of the trace. Taking them all does not measure it, and if its
+            // CPI is unusual, then even their true mean is off.
+            let covered = &values[..population * j];
+            let unseen = (1.0 - windows as f64 / population as f64)
+                .max(1.0 - covered.len() as f64 / values.len() as f64);
+            let of_sampling = grouped_variation(&values, j)? * (unseen / windows as f64).sqrt();
             Some(Choice {
                 unit,
                 windows,
-                error: grouped_variation(&values, j)? * (unseen / windows as f64).sqrt(),
+                error: of_sampling.max((mean(covered) / mean(&values) - 1.0).abs()),
             })
         };
         let choices: Vec<Choice> = round_numbers().map_while(choice).collect();
         let best = choices.iter().min_by(|a, b| a.error.total_cmp(&b.error));
         let best = best.context("--budget does not buy two windows of the table's units")?.unit;
-        Ok(UnitSizes { case, choices, best })
+        Ok(UnitSizes { case, is_whole: choices[0].windows == values.len(), choices, best })
     };
     cases.iter().map(of).collect()
 }

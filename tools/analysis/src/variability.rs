@@ -4,8 +4,10 @@ use anyhow::{bail, ensure};
 use simstrata_stats::{Moments, runs_for_error, runs_for_interval};
 
 use crate::case::Case;
+use crate::estimate::around;
 use crate::quantity::moments;
 use crate::study::Study;
+use crate::warning::{Caveat, Warning};
 
 /// The runs of one case from one starting point.
 pub struct Variability<'a> {
@@ -35,8 +37,8 @@ pub struct Variability<'a> {
     pub extremes: Option<(f64, f64)>,
     /// The relative half-width that is wanted.
     pub error: f64,
-    /// The runs that it needs, by the normal distribution.
-    pub needed: u64,
+    /// The runs that it needs, by the normal distribution, if any number would do.
+    pub needed: Option<u64>,
     /// The same by Student's t.
     pub needed_with_t: Option<u64>,
 }
@@ -63,6 +65,13 @@ pub(crate) fn lone_run(case: &Case) -> String {
         Some(_) => "give a file for each run, with --names '{config}/{run}/stats.txt' or the like",
     };
     format!("{} has only one run, which shows no variability; {remedy}", case.name())
+}
+
+/// Our machines repeat themselves unless they are perturbed, which does not show that real runs would.
+pub(crate) fn check_spread(case: &Case, deviation: f64, study: &Study) {
+    if deviation == 0.0 && case.foreign.is_none() {
+        study.warn(Warning::Estimate { case: case.name(), caveat: Caveat::IdenticalRuns });
+    }
 }
 
 /// The runs of one starting point. Another tool may have reported only some of this.
@@ -107,6 +116,8 @@ pub fn variabilities<'a>(
             let Scatter { mean, deviation, moments, extremes } = Scatter::of(case, &values)?;
             let half_width = moments.map(|moments| moments.variance_of_mean().half_width(confidence));
             let counter = |name: &str| case.rows.counter(name).map(|values| values[rows[0]] as u64);
+            let needed_with_t = runs_for_interval(deviation / mean, error, confidence);
+            check_spread(case, deviation, study);
             all.push(Variability {
                 case,
                 start: case.rows.windows[rows[0]].start,
@@ -117,12 +128,12 @@ pub fn variabilities<'a>(
                 runs: moments.map(|moments| moments.count),
                 mean,
                 deviation,
-                interval: half_width.map(|half| (mean - half, mean + half)),
+                interval: around(mean, half_width),
                 confidence,
                 extremes,
                 error,
-                needed: runs_for_error(deviation / mean, error, confidence),
-                needed_with_t: runs_for_interval(deviation / mean, error, confidence),
+                needed: needed_with_t.map(|_| runs_for_error(deviation / mean, error, confidence)),
+                needed_with_t,
             });
         }
     }

@@ -49,6 +49,22 @@ pub enum Warning {
         /// The names of the programs.
         programs: Vec<String>,
     },
+    /// A machine of a reduced set has the name of one of the reference, and other parameters.
+    OtherMachine {
+        /// The name of the reduced set.
+        set: String,
+        /// The name of the machine.
+        config: String,
+    },
+    /// Different traces have one name, and so count as inputs of one program.
+    SharedName {
+        /// That name.
+        name: String,
+        /// How many traces have it.
+        traces: usize,
+    },
+    /// This pattern, which should find each trace's program, matches no trace.
+    UnusedPattern(String),
     /// The traces have no mean, because of this error.
     NoMean(String),
 }

@@ -46,6 +46,16 @@ fn sentence(warning: &Warning) -> String {
         Warning::UnpairedPrograms { set, programs } => {
             format!("{set}: left out, since only it or the reference has them: {}", programs.join(", "))
         }
+        Warning::OtherMachine { set, config } => format!(
+            "{set}: `{config}` has another config_id than in the reference, so the machine differs as well as the inputs"
+        ),
+        Warning::SharedName { name, traces } => format!(
+            "{traces} different traces are called `{name}`, and so count as inputs of one program; \
+             if they are programs of their own, give each a name with tracegen's --name, or in the column `trace`"
+        ),
+        Warning::UnusedPattern(pattern) => {
+            format!("--program '{pattern}' matches the name of no trace, and so has no effect")
+        }
         Warning::NoMean(error) => format!("there is no mean over the traces: {error}"),
     }
 }

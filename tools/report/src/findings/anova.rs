@@ -3,7 +3,7 @@
 use simstrata_analysis::anova::{Factor, GroupTest};
 
 use crate::keys;
-use crate::number::probability;
+use crate::number::{fixed, percentage, probability};
 use crate::table::Report;
 
 keys! {
@@ -40,6 +40,9 @@ fn verdict(test: &GroupTest) -> String {
     let subject = format!("On {}{with}, the {}", test.case.trace(), groups_name(test.factor));
     let evidence = format!("than the runs do (p = {})", probability(test.anova.p));
     match (test.is_significant(), test.factor) {
+        (true, _) if test.variation_within == 0.0 => {
+            format!("{subject} differ, but the runs of each are all alike and so say nothing of chance.")
+        }
         (true, Factor::Start) => {
             format!("{subject} differ by more {evidence}, so runs from one do not stand for the trace.")
         }
@@ -60,9 +63,9 @@ pub fn group_tests(all: &[GroupTest]) -> Report {
             config(test).unwrap_or("").to_owned(),
             test.groups.to_string(),
             test.runs.to_string(),
-            format!("{:.2}%", 100.0 * test.variation_between),
-            format!("{:.2}%", 100.0 * test.variation_within),
-            format!("{:.2}", test.anova.f),
+            percentage(test.variation_between, 2),
+            percentage(test.variation_within, 2),
+            fixed(test.anova.f, 2),
             probability(test.anova.p),
         ]);
         report.remarks.push(verdict(test));

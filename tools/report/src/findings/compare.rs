@@ -3,7 +3,7 @@
 use simstrata_analysis::compare::{Difference, Differences};
 
 use crate::keys;
-use crate::number::{cell, faster_by, grouped, probability};
+use crate::number::{cell, faster_by, faster_than, fixed, grouped, is_even, percentage, probability};
 use crate::table::Report;
 
 keys! {
@@ -36,19 +36,21 @@ keys! {
 fn verdict(pair @ Difference { base_runs, runs, .. }: &Difference) -> String {
     let (trace, base, other) = (pair.base.trace(), pair.base.config(), pair.case.config());
     let (change, evidence) =
-        (faster_by(pair.speedup()), format!("p = {}", probability(pair.welch.two_sided)));
+        (faster_than(pair.speedup()), format!("p = {}", probability(pair.welch.two_sided)));
     match pair.needed_two_sided {
-        None => format!("On {trace}, {other} and {base} have the same mean."),
+        _ if is_even(pair.speedup()) => format!("On {trace}, {other} and {base} have the same mean."),
         _ if base_runs.deviation == 0.0 && runs.deviation == 0.0 => format!(
-            "On {trace}, {other} is {change} than {base}, but the runs are all alike and so say nothing of chance."
+            "On {trace}, {other} is {change} {base}, but the runs are all alike and so say nothing of chance."
         ),
         _ if pair.is_significant() => {
-            let risk = |wrong| format!(", though {:.1}% of single runs say otherwise", 100.0 * wrong);
+            let risk = |wrong| format!(", though {} of single runs say otherwise", percentage(wrong, 1));
             let risk = pair.wrong_conclusions.filter(|&wrong| wrong > 0.0).map(risk).unwrap_or_default();
-            format!("On {trace}, {other} is {change} than {base} ({evidence}){risk}.")
+            format!("On {trace}, {other} is {change} {base} ({evidence}){risk}.")
         }
+        None => format!("On {trace}, these runs cannot tell {other} from {base} ({evidence})."),
         Some(needed) => format!(
-            "On {trace}, these runs cannot tell {other} from {base} ({evidence}); if it is {change}, about {} runs of each would.",
+            "On {trace}, these runs cannot tell {other} from {base} ({evidence}); if it is {}, about {} runs of each would.",
+            faster_by(pair.speedup()),
             grouped(needed.max(base_runs.count.min(runs.count) + 1))
         ),
     }
@@ -76,10 +78,10 @@ pub fn differences(Differences { pairs, is_sampled }: &Differences) -> Report {
             pair.case.trace().to_owned(),
             pair.case.config().to_owned(),
             pair.base.config().to_owned(),
-            format!("{:.4}", pair.speedup()),
+            fixed(pair.speedup(), 4),
             if runs == base_runs { runs.to_string() } else { format!("{runs}, {base_runs}") },
-            cell(pair.wrong_conclusions, |wrong| format!("{:.1}%", 100.0 * wrong)),
-            format!("{:.2}", pair.student.t),
+            cell(pair.wrong_conclusions, |wrong| percentage(wrong, 1)),
+            fixed(pair.student.t, 2),
             probability(pair.student.two_sided / 2.0),
             cell(pair.needed, grouped),
             probability(pair.welch.two_sided),

@@ -4,7 +4,7 @@ use simstrata_analysis::cpi::Cpi;
 
 use super::estimate;
 use crate::keys;
-use crate::number::cell;
+use crate::number::{cell, fixed};
 use crate::record::{Keys, family, joined};
 use crate::table::Report;
 
@@ -34,7 +34,7 @@ pub fn cpis(all: &[Cpi]) -> Report {
         if has_stack {
             cells.extend(stack.iter().map(|part| cell(part.cpi, |part| format!("{part:.3}"))));
         } else {
-            cells.push(cell(cpi.ipc(), |ipc| format!("{ipc:.4}")));
+            cells.push(cell(cpi.ipc(), |ipc| fixed(ipc, 4)));
         }
         report.table.push(cells);
     }

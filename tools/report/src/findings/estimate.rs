@@ -3,7 +3,7 @@
 use simstrata_analysis::{Estimate, Standing};
 
 use crate::keys;
-use crate::number::{percent, range};
+use crate::number::{percent, range, within};
 use crate::record::Record;
 use crate::warning::caveat;
 
@@ -52,7 +52,7 @@ pub(super) fn cells(estimate: &Estimate) -> [String; 3] {
         (1, runs) => format!("{runs} runs"),
         (units, runs) => format!("{units} × {runs} runs"),
     };
-    [format!("{:.4}", estimate.value), interval, units]
+    [within(estimate.value, estimate.interval), interval, units]
 }
 
 /// The trace, the configuration, and the [`cells`].

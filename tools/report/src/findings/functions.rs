@@ -4,7 +4,7 @@ use serde_json::Value;
 use simstrata_analysis::functions::{CYCLES, INSTRUCTIONS, Profile, Row};
 
 use crate::keys;
-use crate::number::{cell, grouped};
+use crate::number::{cell, counted, grouped, percentage};
 use crate::record::{Keys, family, joined};
 use crate::table::Report;
 
@@ -78,17 +78,27 @@ fn cells(Profile { costs, .. }: &Profile, row: &Row) -> Vec<String> {
 
 fn remark(Profile { costs, base, rows, cycles }: &Profile, top: usize) -> String {
     let (count, trace, config) = (rows.len(), &costs.trace.name, &costs.config);
-    let [shown, all] =
-        [top, count].map(|first| 100.0 * rows.iter().take(first).map(|row| row.share).sum::<f64>());
-    let these = format!("these {} of {count} functions", top.min(count));
+    let [shown, all] = [top, count].map(|first| rows.iter().take(first).map(|row| row.share).sum::<f64>());
+    let (these, take) = match top.min(count) {
+        1 if count == 1 => ("the only function".to_owned(), "takes"),
+        1 => (format!("this one of {count} functions"), "takes"),
+        top => (format!("these {top} of {count} functions"), "take"),
+    };
+    let change = |share: f64| match percentage(share, 2) {
+        text if text.starts_with('-') => text,
+        text => format!("+{text}"),
+    };
     match base {
         None => format!(
-            "On {trace}, {these} take {shown:.1}% of the {} cycles of {config}.",
-            grouped(*cycles as u64)
+            "On {trace}, {these} {take} {} of the {} of {config}.",
+            percentage(shown, 1),
+            counted(*cycles as usize, "cycle")
         ),
         Some(base) => format!(
-            "On {trace}, {config} changes the time of {} by {all:+.2}%, and {these} by {shown:+.2}%.",
-            base.config
+            "On {trace}, {config} changes the time of {} by {}, and {these} by {}.",
+            base.config,
+            change(all),
+            change(shown)
         ),
     }
 }

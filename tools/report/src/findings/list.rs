@@ -4,7 +4,7 @@ use simstrata_analysis::Case;
 use simstrata_analysis::list::Totals;
 
 use crate::keys;
-use crate::number::{cell, grouped, significant};
+use crate::number::{cell, fixed, grouped, significant};
 use crate::record::{Keys, family};
 use crate::table::Report;
 
@@ -42,7 +42,7 @@ pub fn totals(all: &[Totals]) -> Report {
             record.entry(name).or_insert(total);
         }
         report.records.push(record.into());
-        let (count, ratio) = (|total: f64| grouped(total.round() as u64), |ratio: f64| format!("{ratio:.4}"));
+        let (count, ratio) = (|total: f64| grouped(total.round() as u64), |ratio: f64| fixed(ratio, 4));
         report.table.push(vec![
             case.trace().to_owned(),
             case.config().to_owned(),
@@ -58,6 +58,11 @@ pub fn totals(all: &[Totals]) -> Report {
     report.drop_column_if("runs", |runs| runs == "1");
     for heading in &headings[4..] {
         report.drop_column_if(heading, |cell| cell == "-");
+    }
+    if all.iter().any(|totals| totals.is_sampled) {
+        report
+            .remarks
+            .push("The totals of a sample are estimates. `estimate cpi` gives their intervals.".into());
     }
     report
 }

@@ -4,7 +4,7 @@ use simstrata_analysis::sample_size::SampleSize;
 
 use super::suite::metric_key;
 use crate::keys;
-use crate::number::grouped;
+use crate::number::{fixed, grouped, percent};
 use crate::table::Report;
 
 keys! {
@@ -20,6 +20,16 @@ keys! {
     }
 }
 
+fn remark(size: &SampleSize) -> Option<String> {
+    let (trace, config) = (size.case.trace(), size.case.config());
+    if size.is_whole {
+        let (metric, error) = (size.metric.name(), percent(size.error));
+        return Some(format!("On {trace}, the {metric} of {config} takes the whole trace for ±{error}."));
+    }
+    let saving = fixed(size.saving?, 1);
+    Some(format!("On {trace}, the CPI of {config} needs {saving} times the windows of its speedup."))
+}
+
 /// A row for each CPI and each speedup.
 pub fn sample_sizes(all: &[SampleSize]) -> Report {
     let mut report = Report::new(["trace", "config", "of", "windows needed", "windows now"], 3);
@@ -33,9 +43,7 @@ pub fn sample_sizes(all: &[SampleSize]) -> Report {
             grouped(size.needed),
             grouped(case.units() as u64),
         ]);
-        report.remarks.extend(size.saving.map(|saving| {
-            format!("On {trace}, the CPI of {config} needs {saving:.1} times the windows of its speedup.")
-        }));
+        report.remarks.extend(remark(size));
     }
     report
 }

@@ -4,7 +4,7 @@ use simstrata_analysis::similar::{Distribution, Similarity};
 
 use super::suite::metric_key;
 use crate::keys;
-use crate::number::{cell, percent, probability};
+use crate::number::{cell, fixed, percent, percentage, probability};
 use crate::table::Report;
 
 keys! {
@@ -37,19 +37,20 @@ keys! {
 
 fn verdict(one: &Similarity) -> String {
     let subject = format!("In the {} of {}, {}", one.metric.name(), one.config, one.set);
-    let (evidence, error) = (format!("p = {}", probability(one.test.two_sided)), 100.0 * one.mean_error);
+    let (evidence, error) =
+        (format!("p = {}", probability(one.test.two_sided)), percentage(one.mean_error, 1));
     let least = one.least_differing();
     match one.test.differing {
         0 => format!("{subject} is the same as the reference."),
         _ if one.is_significant() => {
-            format!("{subject} differs from the reference ({evidence}), by {error:.1}% a program.")
+            format!("{subject} differs from the reference ({evidence}), by {error} a program.")
         }
         differing if differing < least => format!(
-            "{subject} is {error:.1}% a program from the reference, and a test at {} needs {least} programs that differ.",
+            "{subject} is {error} a program from the reference, and a test at {} needs {least} programs that differ.",
             percent(one.significance)
         ),
         _ => format!(
-            "{subject} is not shown to differ from the reference ({evidence}); it is {error:.1}% off a program."
+            "{subject} is not shown to differ from the reference ({evidence}); it is {error} off a program."
         ),
     }
 }
@@ -82,10 +83,10 @@ pub fn similarities(all: &[Similarity]) -> Report {
             one.config.clone(),
             one.metric.name().to_owned(),
             one.programs.to_string(),
-            format!("{:.4}", one.reference.mean),
-            format!("{:.4}", one.reduced.mean),
-            format!("{:.1}%", 100.0 * one.mean_error),
-            format!("{:.1}%", 100.0 * one.worst_error),
+            fixed(one.reference.mean, 4),
+            fixed(one.reduced.mean, 4),
+            percentage(one.mean_error, 1),
+            percentage(one.worst_error, 1),
             cell(one.reversed, |count| count.to_string()),
             one.test.statistic.to_string(),
             probability(one.test.two_sided),

@@ -4,7 +4,7 @@ use simstrata_analysis::suite::{Average, Metric, Program, Scores, Summary};
 use simstrata_stats::Mean;
 
 use crate::keys;
-use crate::number::{cell, faster_by, percent, range};
+use crate::number::{cell, counted, faster_than, fixed, percent, percentage, range, range_with, within};
 use crate::table::Report;
 
 /// With more designs than this, the table speaks for all but the best.
@@ -68,11 +68,11 @@ pub(crate) fn verdict(Summary { scores, averages, confidence }: &Summary) -> Str
         _ => format!("By the {} mean of {} programs", mean_name(*kind), programs.len()),
     };
     let Some(baseline) = baseline else {
-        return format!("{over}, {config} has a CPI of {:.4}.", mean.value);
+        return format!("{over}, {config} has a CPI of {}.", fixed(mean.value, 4));
     };
     let holds_one =
         |interval: Option<(f64, f64)>| interval.is_some_and(|(low, high)| low <= 1.0 && 1.0 <= high);
-    let claim = format!("{over}, {config} is {} than {baseline}", faster_by(mean.value));
+    let claim = format!("{over}, {config} is {} {baseline}", faster_than(mean.value));
     match mean.normal {
         _ if mean.sampling == Some((1.0, 1.0)) => {
             format!("{over}, {config} is exactly as fast as {baseline}.")
@@ -80,11 +80,12 @@ pub(crate) fn verdict(Summary { scores, averages, confidence }: &Summary) -> Str
         _ if holds_one(mean.sampling) => {
             format!("{over}, these measurements cannot tell {config} from {baseline}.")
         }
-        Some(_) if holds_one(mean.normal) => {
+        Some((low, high)) if low < high && holds_one(mean.normal) => {
             format!("{claim}, but the programs differ too much to say so of others.")
         }
-        Some((low, high)) => format!(
-            "{claim}; for programs like these, its speedup is {low:.3} to {high:.3} with {} confidence.",
+        Some(interval) => format!(
+            "{claim}; for programs like these, its speedup is {} with {} confidence.",
+            range_with(interval, 3),
             percent(*confidence)
         ),
         None => format!("{claim}."),
@@ -104,15 +105,34 @@ fn advice(summary: &Summary) -> Vec<String> {
             "more programs, not longer samples,"
         };
         advice.push(format!(
-                "The programs differ by {:.1}%, and each has a standard error of {:.1}%: {remedy} would narrow the interval.",
-                100.0 * between,
-                100.0 * within
+                "The programs differ by {}, and each has a standard error of {}: {remedy} would narrow the interval.",
+                percentage(between, 1),
+                percentage(within, 1)
             ));
     }
     if shape.is_some_and(|shape| !shape.is_near_normal()) {
         advice.push(format!("The resampled mean of {config} is not near normal: a few programs decide it, so trust its intervals less."));
     }
     advice
+}
+
+/// Which of many designs has the best mean, and whether that settles anything.
+fn winner(best: &Summary, all: &[Summary]) -> String {
+    let (Scores { config, baseline, .. }, designs) = (&best.scores, all.len());
+    let claim = match baseline {
+        Some(baseline) if best.averages[0].mean.value < 1.0 => {
+            format!(
+                "None of these {designs} designs has as good a mean as {baseline}, and {config} comes nearest"
+            )
+        }
+        Some(_) => format!("Of these {designs} designs, {config} has the best mean"),
+        // A faster clock raises the CPI, so the lowest need not be the best.
+        None => format!("Of these {designs} designs, {config} has the lowest mean CPI"),
+    };
+    match best.rivals(all) {
+        0 => format!("{claim}."),
+        rivals => format!("{claim}, but {} may be as good.", counted(rivals, "other")),
+    }
 }
 
 fn exact_or(interval: Option<(f64, f64)>) -> String {
@@ -133,7 +153,7 @@ pub fn means(all: &[Summary]) -> Report {
             report.table.push(vec![
                 scores.config.to_owned(),
                 mean_name(*kind).to_owned(),
-                format!("{:.4}", mean.value),
+                within(mean.value, mean.sampling),
                 exact_or(mean.sampling),
                 cell(mean.normal, range),
                 cell(*resampled, range),
@@ -144,11 +164,7 @@ pub fn means(all: &[Summary]) -> Report {
     let mut spelled_out = all;
     if all.len() > MAX_SPELLED_OUT {
         let best = Summary::best(all);
-        report.remarks.push(format!(
-            "Of these {} designs, {} has the best mean.",
-            all.len(),
-            best.scores.config
-        ));
+        report.remarks.push(winner(best, all));
         spelled_out = std::slice::from_ref(best);
     }
     for summary in spelled_out {
@@ -172,7 +188,7 @@ pub fn programs(all: &[Summary]) -> Report {
             report.table.push(vec![
                 program.name.to_owned(),
                 scores.config.to_owned(),
-                format!("{:.4}", program.score.value),
+                within(program.score.value, program.interval()),
                 exact_or(program.interval()),
                 program.inputs.to_string(),
             ]);

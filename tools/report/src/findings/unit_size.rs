@@ -4,7 +4,7 @@ use simstrata_analysis::Case;
 use simstrata_analysis::unit_size::{Autocorrelation, Choice, Lag, UnitSizes};
 
 use crate::keys;
-use crate::number::abbreviate;
+use crate::number::{abbreviate, percentage};
 use crate::table::Report;
 
 keys! {
@@ -58,18 +58,23 @@ pub fn autocorrelations(all: &[Autocorrelation]) -> Report {
 /// A row for each size of unit, and the best of each case in words.
 pub fn unit_sizes(all: &[UnitSizes]) -> Report {
     let mut report = Report::new(["trace", "config", "unit", "windows", "standard error"], 2);
-    for sizes @ UnitSizes { case, choices, best } in all {
+    for sizes @ UnitSizes { case, choices, best, is_whole } in all {
         for choice @ Choice { unit, windows, error } in choices {
             report.records.push(choice_record(sizes, choice).into());
-            let cells = [abbreviate(*unit as f64), windows.to_string(), format!("{:.3}%", 100.0 * error)];
+            let cells = [abbreviate(*unit as f64), windows.to_string(), percentage(*error, 3)];
             report.table.push(row(case, cells));
         }
-        report.remarks.push(format!(
-            "On {}, {} is best sampled in units of {} instructions.",
-            case.trace(),
-            case.config(),
-            abbreviate(*best as f64)
-        ));
+        let (trace, config) = (case.trace(), case.config());
+        report.remarks.push(match best {
+            _ if *is_whole => {
+                format!("On {trace}, the budget buys the whole trace, so {config} needs no sample.")
+            }
+            1 => format!("On {trace}, {config} is best sampled in units of 1 instruction."),
+            _ => format!(
+                "On {trace}, {config} is best sampled in units of {} instructions.",
+                abbreviate(*best as f64)
+            ),
+        });
     }
     report
 }

@@ -3,7 +3,7 @@
 use simstrata_analysis::variability::Variability;
 
 use crate::keys;
-use crate::number::{cell, grouped, percent, significant};
+use crate::number::{cell, grouped, percent, percentage, significant};
 use crate::table::Report;
 
 keys! {
@@ -58,9 +58,9 @@ pub fn variabilities(all: &[Variability]) -> Report {
             cell(runs.runs, grouped),
             significant(runs.mean),
             cell(runs.interval, |(low, high)| format!("{} to {}", significant(low), significant(high))),
-            format!("{:.2}%", 100.0 * runs.variation()),
-            cell(runs.range(), |range| format!("{:.2}%", 100.0 * range)),
-            grouped(runs.needed),
+            percentage(runs.variation(), 2),
+            cell(runs.range(), |range| percentage(range, 2)),
+            cell(runs.needed, grouped),
             cell(runs.needed_with_t, grouped),
         ]);
     }

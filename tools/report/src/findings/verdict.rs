@@ -1,13 +1,16 @@
 //! Speedups in words.
 
 use simstrata_analysis::Standing;
-use simstrata_analysis::speedup::{Comparison, Contest, Ranking};
+use simstrata_analysis::speedup::{Comparison, Contest, Ranking, Unpaired};
 
-use crate::number::faster_by;
+use crate::number::{factor, faster_than, is_even};
 
 /// With more designs than this, the table speaks for each of them.
 const MAX_SPELLED_OUT: usize = 3;
 const MAX_PARTS_NAMED: usize = 3;
+const NEARLY_ALL: f64 = 0.95;
+/// A smaller factor would be printed as 1.0.
+const NOTABLE_SAVING: f64 = 1.05;
 
 /// Whether a change of CPI shows in three decimals.
 pub(super) fn shows(change: f64) -> bool {
@@ -24,19 +27,19 @@ fn of_pair(Comparison { base, estimate, .. }: &Comparison) -> String {
     let (value, standing) = (estimate.value, estimate.standing);
     let evidence = if estimate.case.run_count() > 1 { "these runs" } else { "this sample" };
     match estimate.interval {
-        _ if value == 1.0 && matches!(standing, Standing::Exact | Standing::Segmented) => {
+        _ if is_even(value) && matches!(standing, Standing::Exact | Standing::Segmented) => {
             format!("On {trace}, {other} is exactly as fast as {base}.")
         }
-        Some((low, high)) if low <= 1.0 && 1.0 <= high => {
+        _ if estimate.may_be_even() => {
             format!("On {trace}, {evidence} cannot tell {other} from {base}.")
         }
         None if estimate.case.is_threaded() => {
             format!(
-                "On {trace}, one run of {other} is {} than one of {base}, which may be chance.",
-                faster_by(value)
+                "On {trace}, one run of {other} is {} one of {base}, which may be chance.",
+                faster_than(value)
             )
         }
-        _ => format!("On {trace}, {other} is {} than {base}.", faster_by(value)),
+        _ => format!("On {trace}, {other} is {} {base}.", faster_than(value)),
     }
 }
 
@@ -53,11 +56,15 @@ fn cause(comparison: &Comparison) -> Option<String> {
         .map(|&(name, change)| format!("{name} {}", signed(change)))
         .collect();
     let stack = format!("CPI changes by {}, most in {}", signed(total), named.join(", "));
-    match (comparison.clock_ratio().filter(|&ratio| ratio != 1.0), named.is_empty()) {
-        (Some(ratio), true) => Some(format!("Its clock is {ratio:.2} times as fast, at the same CPI.")),
-        (Some(ratio), false) => Some(format!("Its clock is {ratio:.2} times as fast, and its {stack}.")),
-        (None, false) => Some(format!("Its {stack}.")),
-        (None, true) => None,
+    match (
+        comparison.clock_ratio().filter(|&ratio| ratio != 1.0).map(|ratio| factor(ratio, 2)),
+        named.is_empty(),
+    ) {
+        (Some(ratio), true) => Some(format!("Its clock is {ratio} times as fast, at the same CPI.")),
+        (Some(ratio), false) => Some(format!("Its clock is {ratio} times as fast, and its {stack}.")),
+        // What cannot be told from no change has no cause to name.
+        (None, false) if !comparison.estimate.may_be_even() => Some(format!("Its {stack}.")),
+        (None, _) => None,
     }
 }
 
@@ -68,9 +75,9 @@ pub(crate) fn of_contest(contest: &Contest) -> String {
     }
     let (best, designs) = (contest.ranking.order[0], contest.ranking.order.len());
     let (trace, name) = (contest.case(best).trace(), contest.case(best).config());
-    let lead = contest.comparison(best).map_or(String::new(), |one| {
-        format!(", {} than {}", faster_by(one.estimate.value), one.base.config())
-    });
+    let lead = contest
+        .comparison(best)
+        .map_or(String::new(), |one| format!(", {} {}", faster_than(one.estimate.value), one.base.config()));
     let doubt = match contest.ties(best) {
         Some([]) => String::new(),
         Some(&[tie]) => format!(", but cannot be told from {}", contest.case(tie).config()),
@@ -83,13 +90,21 @@ pub(crate) fn of_contest(contest: &Contest) -> String {
     format!("On {trace}, {name} is the fastest of {designs} designs{lead}{doubt}.")
 }
 
+/// What pairing has saved, if that is worth a sentence.
+fn saving(Unpaired { times, share }: Unpaired) -> Option<String> {
+    let need = if share >= NEARLY_ALL {
+        "nearly the whole trace".to_owned()
+    } else {
+        format!("{times:.1} times the windows")
+    };
+    (times >= NOTABLE_SAVING).then(|| format!(" Without pairing, this precision would take {need}."))
+}
+
 pub(super) fn remarks(contest: &Contest) -> Vec<String> {
     let mut remarks = Vec::new();
     if contest.comparisons.len() <= MAX_SPELLED_OUT {
         for comparison in &contest.comparisons {
-            let saving =
-                |gain| format!(" Without pairing, this precision would take {gain:.1} times the windows.");
-            remarks.push(of_pair(comparison) + &comparison.pairing_gain.map(saving).unwrap_or_default());
+            remarks.push(of_pair(comparison) + &comparison.unpaired.and_then(saving).unwrap_or_default());
         }
     }
     if contest.comparisons.len() > 1 {

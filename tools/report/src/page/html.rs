@@ -6,7 +6,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::part::{Body, Section};
 use crate::escape::printable;
-use crate::number::grouped;
+use crate::number::{counted, grouped};
 use crate::table::Report;
 
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
@@ -69,8 +69,8 @@ fn section(Section { title, parts }: &Section) -> anyhow::Result<Markup> {
         section {
             h2 { (title) }
             @for part in shown { (part) }
-            @if !folded.is_empty() { details { summary { (folded.len()) " more charts" } @for figure in folded { (figure) } } }
-            @if charts > CHARTS[1] { p { code { "--chart" } " writes each of the other " (charts - CHARTS[1]) "." } }
+            @if !folded.is_empty() { details { summary { (counted(folded.len(), "more chart")) } @for figure in folded { (figure) } } }
+            @if charts > CHARTS[1] { p { code { "--chart" } " writes " (counted(charts - CHARTS[1], "further chart")) "." } }
         }
     })
 }
