@@ -106,3 +106,15 @@ fn slurm_is_asked_for_a_processor_for_each_thread() {
     assert!(asked.contains(" --cpus-per-task 3 ") && bench.path("results/cpi.csv").exists(), "{asked}");
     bench.says("make THREADS=many", 2, &["THREADS is `many`"]);
 }
+
+#[test]
+fn an_interrupted_recording_is_neither_kept_nor_taken_for_the_trace() {
+    let bench = Workbench::new();
+    // The program signals make and all that it has started, as a batch system would, and then ends well.
+    bench.write("program", "trap 'exit 0' TERM; kill -TERM -$(cat group)\n");
+    bench.write("Makefile", "PROGRAMS = p\np_COMMAND = sh program\nMACHINES = 4-way\ninclude simstrata.mk\n");
+    // The pipe ends when the last process of the job has.
+    let command = "simstrata rules -o simstrata.mk
+         setsid --wait sh -c 'echo $$ > group; exec make' 3>&1 | cat > /dev/null || echo stopped; ls -A results/traces";
+    assert_eq!(bench.out(command), "stopped\np.log\n");
+}

@@ -87,6 +87,10 @@ $(call simstrata.check_distinct,MACHINES,$(simstrata.machines))
 
 simstrata.quote = '$(subst ','\'',$1)'
 
+# An interrupted recording still writes the trace so far. The shell waits for that, and throws it away.
+simstrata.discard = trap 'rm -f "$1"; exit 143' INT TERM HUP;
+simstrata.script = sh -c $(call simstrata.quote,$(call simstrata.discard,$$1) $1) job
+
 # Slurm gives a task one processor unless it is asked for more. A later flag of the user's wins over this one.
 simstrata.cpus = $(if $(filter-out 1,$(THREADS)),--cpus-per-task=$(strip $(THREADS)))
 simstrata.launcher = $(if $(filter srun %/srun,$(LAUNCHER)),$(foreach word,$(LAUNCHER),$(word)$(if \
@@ -98,11 +102,11 @@ study-threads:
 
 ifdef JOB_LIST
 simstrata.job = @mkdir -p $(@D)$(file >>$(JOB_LIST),echo '$1' && \
-    sh -c $(call simstrata.quote,$2) job $@.$$$$.part && mv $@.$$$$.part $@)
+    $(call simstrata.script,$2) $@.$$$$.part && mv $@.$$$$.part $@)
 else
 simstrata.job = @echo '$1'; mkdir -p $(@D); for attempt in $$(seq $(ATTEMPTS)); do \
-    part=$@.$$$$-$$attempt.part; \
-    $(simstrata.launcher) sh -c $(call simstrata.quote,$2) job $$part < /dev/null && mv $$part $@ && exit; \
+    part=$@.$$$$-$$attempt.part; $(call simstrata.discard,$$part) \
+    $(simstrata.launcher) $(call simstrata.script,$2) $$part < /dev/null && mv $$part $@ && exit; \
     status=$$?; rm -f $$part; [ $$status != 2 ] || exit 2; \
     echo "$1: attempt $$attempt of $(ATTEMPTS) ended with status $$status" >&2; \
     done; exit 1
