@@ -24,7 +24,7 @@ mod warning;
 
 pub use callgrind::write_callgrind;
 pub use escape::printable;
-pub use number::{abbreviate, grouped};
+pub use number::{abbreviate, fixed, grouped, percentage};
 pub use page::Page;
 pub use reference::documented_keys;
 pub use table::{Form, Report, write_table};

@@ -41,7 +41,7 @@ pub fn abbreviate(count: f64) -> String {
 }
 
 /// A number with so many decimals. One that would then look like 0 gets two digits, and a huge one an exponent.
-pub(crate) fn fixed(number: f64, decimals: usize) -> String {
+pub fn fixed(number: f64, decimals: usize) -> String {
     let size = number.abs();
     match size {
         _ if number.is_nan() => "-".to_owned(),
@@ -56,7 +56,7 @@ pub(crate) fn fixed(number: f64, decimals: usize) -> String {
 }
 
 /// A measured share as a percentage with so many decimals, or with more where it would look like 0.
-pub(crate) fn percentage(share: f64, decimals: usize) -> String {
+pub fn percentage(share: f64, decimals: usize) -> String {
     fixed(if share.abs() < ROUNDING { 0.0 } else { 100.0 * share }, decimals) + "%"
 }
 

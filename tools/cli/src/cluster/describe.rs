@@ -8,7 +8,7 @@ use simstrata_phases::Space;
 use simstrata_phases::plan::{Description, Phase, Quality, TargetFit, letter};
 use simstrata_report::keys;
 
-use crate::report::{abbreviate, grouped, write_table};
+use crate::report::{abbreviate, grouped, percentage, write_table};
 use crate::tool::printable;
 
 /// The table has room for so many characters of functions, and for so many of one name.
@@ -115,7 +115,7 @@ fn write_phases(out: &mut impl Write, phases: &[Phase]) -> io::Result<()> {
     for (number, phase) in phases.iter().enumerate() {
         rows.push(vec![
             format!("{} {number}", letter(number)),
-            format!("{:.1}%", 100.0 * phase.weight),
+            percentage(phase.weight, 1),
             abbreviate(phase.span.start as f64),
             abbreviate(phase.span.end as f64),
             grouped(phase.stretches as u64),
@@ -146,12 +146,12 @@ pub(super) fn write_text(
     let measured = windows.iter().map(|window| window.instructions).sum::<u64>() as f64;
     writeln!(
         out,
-        "{} has {} in {}. The plan has {}, with {:.1}% of the instructions.",
+        "{} has {} in {}. The plan has {}, with {} of the instructions.",
         printable(&trace.name),
         counted(phases.len(), "phase"),
         counted(phases.iter().map(|phase| phase.intervals).sum(), "interval"),
         counted(windows.len(), "window"),
-        100.0 * measured / trace.instructions as f64
+        percentage(measured / trace.instructions as f64, 1)
     )?;
     write!(out, "Average distance (AD) {:.4}", quality.average_distance)?;
     silhouette.iter().try_for_each(|score| write!(out, ", silhouette {score:.3}"))?;

@@ -9,7 +9,7 @@ use simstrata_report::keys;
 
 use crate::input::Input;
 use crate::output::{Destination, Output};
-use crate::report::{grouped, write_table};
+use crate::report::{fixed, grouped, write_table};
 use crate::tool::shell_word;
 
 #[derive(Args)]
@@ -144,7 +144,11 @@ fn write_text(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
     }
     add(
         "size",
-        format!("{} bytes, {:.3} bits an instruction", grouped(bytes), bits_per_instruction(summary, bytes)),
+        format!(
+            "{} bytes, {} bits an instruction",
+            grouped(bytes),
+            fixed(bits_per_instruction(summary, bytes), 3)
+        ),
     );
     add("made by", format!("{}, for {}, in format {VERSION}", header.tool, header.isa));
     Ok(write_table(out, &rows, 2)?)

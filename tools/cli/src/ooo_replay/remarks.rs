@@ -9,7 +9,7 @@ use simstrata_replay::rows::Subject;
 
 use super::request::Request;
 use crate::input::Input;
-use crate::report::{abbreviate, grouped};
+use crate::report::{abbreviate, grouped, percentage};
 use crate::tool::say;
 
 /// So many differing parameters are named in a warning.
@@ -22,9 +22,8 @@ pub(super) fn subject(request: &Request, header: &Header, summary: &Summary) -> 
     let (subject, threads) =
         (Subject::of_thread(header, summary, request.thread, request.seed), summary.threads.len());
     if threads > 1 {
-        let share = 100.0 * subject.label.instructions as f64 / summary.counts().instructions as f64;
-        let what =
-            format!("thread {} of {threads} alone, with {share:.1}% of the instructions", request.thread);
+        let share = percentage(subject.label.instructions as f64 / summary.counts().instructions as f64, 1);
+        let what = format!("thread {} of {threads} alone, with {share} of the instructions", request.thread);
         say(format_args!("{}: running {what}; --thread picks another, and --cores runs all", request.trace));
     }
     if threads == 1 && summary.events.regions > 0 {
@@ -86,8 +85,8 @@ pub(super) fn tell(notice: Notice) {
             "running every instruction, which is faster than a sample with that error".to_owned()
         }
         Notice::TargetMissed { windows, reached } => format!(
-            "warning: the pilot understated the variance, and {windows} windows reach only {:.2}%; ask for a smaller error",
-            100.0 * reached
+            "warning: the pilot understated the variance, and {windows} windows reach only {}; ask for a smaller error",
+            percentage(reached, 2)
         ),
     });
 }
