@@ -114,16 +114,60 @@ fn what_loses_nothing_is_still_written() {
     assert_eq!(bench.json("estimate speedup units.csv --json")[0]["config"], "16-way");
 }
 
+#[test]
+fn a_file_that_the_shell_has_opened_keeps_its_rows() {
+    let bench = with_inputs();
+    bench.out(
+        "ooo-replay t.strz -c 4-way > all.csv; ooo-replay t.strz -c 8-way -o /dev/stdout >> all.csv
+         ooo-replay t.strz -c 16-way -o /dev/fd/3 3>> all.csv",
+    );
+    assert_eq!(bench.rows("estimate cpi all.csv --csv").len(), 3);
+    assert_refused(&bench, &["ooo-replay t.strz -o /dev/stdout >> t.strz"], "is an input too");
+}
+
 /// Starts `slice --plan` under `start`, and sends it `signal` while it waits for its plan with its folder begun.
 fn slice_until(bench: &Workbench, start: &str, signal: &str) -> String {
     bench.out(&format!(
-        "set -m; mkfifo late.csv; exec 3<> late.csv
-         {start} eio-replay slice t.strz --plan late.csv -o slices 3>&- & tool=$!
-         until ls -l /proc/$tool/fd | grep late.csv > /dev/null; do sleep 0.01; done
+        "mkfifo late.csv; exec 3<> late.csv
+         env --default-signal {start} eio-replay slice t.strz --plan late.csv -o slices 3>&- & tool=$!
+         until [ -d .simstrata-*.part ] && ls -l /proc/$tool/fd | grep late.csv > /dev/null
+         do kill -0 $tool; sleep 0.01; done
          echo slice > $(echo .simstrata-*.part)/early
          kill -{signal} $tool; [ '{start}' = '' ] || {{ cat plan.csv >&3; exec 3>&-; }}
          wait $tool && echo 0 || echo $?; rm late.csv"
     ))
+}
+
+#[test]
+fn the_files_of_an_exported_plan_appear_together_or_not_at_all() {
+    let bench = with_inputs();
+    bench.out("ooo-replay t.strz --unit 40k --print-plan > plan.csv");
+    let export = |plan: &str| format!("eio-replay export t.strz --to text --plan {plan} -o w.txt");
+    let files = bench.rows(&export("plan.csv"));
+    let last = &files[2]["file"];
+    bench.out(&format!("rm w*.txt; cp plan.csv {last}"));
+    assert_refused(&bench, &[&export(last)], "is an input too");
+    // The last file is a pipe that nobody reads, so the tool waits there with the others complete.
+    bench.out(&format!("rm {last}; mkfifo {last}"));
+    let before = bench.files();
+    let status = bench.out(&format!(
+        "{} & tool=$!
+         until [ $(ls -A | grep -c '^.simstrata-') = 2 ]; do kill -0 $tool; sleep 0.01; done
+         kill $tool; wait $tool || echo $?",
+        export("plan.csv")
+    ));
+    assert_eq!((status.as_str(), bench.files()), ("143\n", before));
+}
+
+#[test]
+fn an_interrupted_reproduction_leaves_no_plan() {
+    let bench = with_inputs();
+    bench.write("interrupt", "#!/bin/sh\nkill $PPID\n");
+    let status = bench.out(
+        "chmod +x interrupt; mkdir temporary
+         TMPDIR=temporary simstrata reproduce units.csv t.strz --with ./interrupt || echo $?; ls -A temporary",
+    );
+    assert_eq!(status, "143\n");
 }
 
 #[test]

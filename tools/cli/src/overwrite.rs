@@ -41,8 +41,8 @@ pub(crate) enum Tolerance {
 pub(crate) enum Target {
     /// It replaces what is at this resolved path.
     Path(PathBuf),
-    /// The shell has opened it as standard output.
-    Stdout { appends: bool },
+    /// The shell has opened it, as it does standard output.
+    Descriptor { appends: bool },
 }
 
 struct Reading {
@@ -69,7 +69,7 @@ fn ledger() -> MutexGuard<'static, Ledger> {
 }
 
 fn check(output: &Writing, input: &Reading) -> anyhow::Result<()> {
-    if output.target == (Target::Stdout { appends: true }) && input.tolerance == Tolerance::Appending {
+    if output.target == (Target::Descriptor { appends: true }) && input.tolerance == Tolerance::Appending {
         return Ok(());
     }
     let other_name = if output.name == input.name { String::new() } else { format!(" ({})", input.name) };
@@ -128,7 +128,7 @@ impl Claim {
             check(&output, input)?;
         }
         let clashes = |other: &&Writing| match (&output.target, &other.target) {
-            (Target::Stdout { .. }, Target::Stdout { .. }) => false,
+            (Target::Descriptor { .. }, Target::Descriptor { .. }) => false,
             (own, others) => own == others || output.identity.is_some() && output.identity == other.identity,
         };
         if let Some(other) = ledger.outputs.values().find(clashes) {

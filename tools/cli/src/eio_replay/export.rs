@@ -13,7 +13,7 @@ use simstrata_tracegen::export::{Cutter, Exported, Exporter, Form, Packing, wind
 use super::Stretch;
 use crate::input::Input;
 use crate::options::Jobs;
-use crate::output::Output;
+use crate::output::{Finished, Output};
 use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::tool::say;
@@ -184,12 +184,13 @@ fn export_windows(args: &Export, plan: &Input) -> anyhow::Result<()> {
     let bar = instruction_bar(Some(windows.iter().map(|window| cutter.length(window)).sum()));
     let (mut list, mut total) = (csv::Writer::from_writer(Vec::new()), Exported::default());
     list.write_record(columns::names(columns::EXPORTED_WINDOWS))?;
+    let mut files = Vec::new();
     for window in &windows {
         let file = window_path(path, window.start);
         let mut exporter = args.exporter(Output::create(&file)?, trace.header())?;
         cutter.export(window, &mut exporter).map_err(|error| args.stretch.blame(error))?;
         let (out, exported) = exporter.finish()?;
-        out.commit()?;
+        files.push(out.finish()?);
         bar.inc(exported.instructions);
         (total.instructions, total.clipped) =
             (total.instructions + exported.instructions, total.clipped + exported.clipped);
@@ -202,6 +203,7 @@ fn export_windows(args: &Export, plan: &Input) -> anyhow::Result<()> {
     drop(bar);
     args.report(total);
     let mut out = Output::stdout()?;
+    files.into_iter().try_for_each(Finished::commit)?;
     std::io::Write::write_all(&mut out, &list.into_inner()?)?;
     out.commit()
 }

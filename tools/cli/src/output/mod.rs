@@ -74,7 +74,27 @@ pub(crate) struct Output {
     name: String,
     file: BufWriter<File>,
     staging: Staging,
+    claim: Option<Claim>,
+}
+
+/// An output that is complete and closed, and waits under a hidden name for others to be complete too.
+pub(crate) struct Finished {
+    name: String,
+    /// The file and its target, unless the bytes have gone straight there.
+    staged: Option<(Scratch, PathBuf)>,
     _claim: Option<Claim>,
+}
+
+impl Finished {
+    pub(crate) fn commit(self) -> anyhow::Result<()> {
+        let published = self.staged.map_or(Ok(()), |(scratch, target)| scratch.publish(&target));
+        published.with_context(|| format!("{}: cannot write", self.name))
+    }
+}
+
+/// Whether `path` stands for a file that the shell has opened, and which is therefore not ours to replace.
+fn is_descriptor(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|start| path.starts_with(start))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -108,8 +128,8 @@ impl Output {
         let name = "standard output".to_owned();
         let file = File::from(io::stdout().as_fd().try_clone_to_owned().context(name.clone())?);
         let appends = rustix::fs::fcntl_getfl(&file).is_ok_and(|flags| flags.contains(OFlags::APPEND));
-        let claim = Claim::new(&name, Target::Stdout { appends }, file.metadata().ok())?;
-        Ok(Self { name, file: BufWriter::new(file), staging: Staging::Direct, _claim: Some(claim) })
+        let claim = Claim::new(&name, Target::Descriptor { appends }, file.metadata().ok())?;
+        Ok(Self { name, file: BufWriter::new(file), staging: Staging::Direct, claim: Some(claim) })
     }
 
     pub(crate) fn create(path: &Path) -> anyhow::Result<Self> {
@@ -118,32 +138,39 @@ impl Output {
         // Any number of outputs may go to `/dev/null`, or to a pipe.
         let is_sink =
             is_direct && !present.as_ref().is_some_and(|present| present.file_type().is_block_device());
-        let claim =
-            (!is_sink).then(|| Claim::new(&name, Target::Path(target.clone()), present)).transpose()?;
-        let staged = if is_direct {
-            OpenOptions::new().write(true).open(path).map(|file| (file, Staging::Direct))
+        let appends = !is_direct && is_descriptor(path);
+        let way = if appends { Target::Descriptor { appends } } else { Target::Path(target.clone()) };
+        let claim = (!is_sink).then(|| Claim::new(&name, way, present)).transpose()?;
+        let staged = if is_direct || appends {
+            OpenOptions::new().write(true).append(appends).open(path).map(|file| (file, Staging::Direct))
         } else {
             stage(target)
         };
         let (file, staging) = staged.with_context(|| format!("{name}: cannot write"))?;
-        Ok(Self { name, file: BufWriter::with_capacity(1 << 16, file), staging, _claim: claim })
+        Ok(Self { name, file: BufWriter::with_capacity(1 << 16, file), staging, claim })
     }
 
-    pub(crate) fn commit(mut self) -> anyhow::Result<()> {
+    pub(crate) fn commit(self) -> anyhow::Result<()> {
+        self.finish()?.commit()
+    }
+
+    /// Closes the file without replacing the target yet, so that many outputs can appear together.
+    pub(crate) fn finish(mut self) -> anyhow::Result<Finished> {
         self.flush()?;
         let file = self.file.get_ref();
-        let publish = || match self.staging {
-            Staging::Direct => Ok(()),
+        let staged = match self.staging {
+            Staging::Direct => Ok(None),
             Staging::Unnamed(target) => {
                 let source = format!("/proc/self/fd/{}", file.as_raw_fd());
                 let link =
                     |path: &Path| Ok(rustix::fs::linkat(CWD, &source, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
-                Scratch::new(folder_of(&target), link)?.1.publish(&target)
+                Scratch::new(folder_of(&target), link).map(|((), scratch)| Some((scratch, target)))
             }
             // A network file system may tell of a full disk only now.
-            Staging::Named(scratch, target) => file.sync_data().and_then(|()| scratch.publish(&target)),
+            Staging::Named(scratch, target) => file.sync_data().map(|()| Some((scratch, target))),
         };
-        publish().with_context(|| format!("{}: cannot write", self.name))
+        let staged = staged.with_context(|| format!("{}: cannot write", self.name))?;
+        Ok(Finished { name: self.name, staged, _claim: self.claim })
     }
 
     fn explain(&self, error: io::Error) -> io::Error {

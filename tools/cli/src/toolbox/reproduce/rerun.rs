@@ -2,7 +2,7 @@
 
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Context, bail};
 use simstrata_format::table::{Series, Units, write_plan};
@@ -77,15 +77,16 @@ impl<'a> Rerun<'a> {
         method: &Method,
         names: &[&str],
     ) -> anyhow::Result<Vec<Series>> {
-        let plan = tempfile::NamedTempFile::new()?;
-        write_plan(plan.as_file(), &model.trace, &model.windows)?;
+        // A file without a name is never left behind. The run opens it anew, as its standard input.
+        let plan = tempfile::tempfile()?;
+        write_plan(&plan, &model.trace, &model.windows)?;
         let has_any = |flags: &[&str]| flags.iter().any(|flag| self.is_given(flag));
         let method = match method.clone() {
             method if has_any(&EXTENTS) && !Method::is_multicore(model) => method.without_windows(),
             method if has_any(&WARMINGS) => method.without_warming(),
             method => method,
         };
-        let mut flags = method.flags(&plan.path().to_string_lossy());
+        let mut flags = method.flags("/dev/stdin");
         flags.extend([("--jobs", self.threads.to_string()), ("--thread", found.thread.to_string())]);
         let names_cores = names.iter().any(|name| name.contains("+system.cores="));
         flags.retain(|&(flag, _)| !(self.is_given(flag) || flag == "--cores" && names_cores));
@@ -96,7 +97,7 @@ impl<'a> Rerun<'a> {
         }
         command.args(names.iter().map(|name| format!("--config={}", self.choice(name))));
         command.args(flags.iter().map(|(flag, value)| format!("{flag}={value}")));
-        command.args(&self.flags).arg("--").args(&found.paths).stdin(Stdio::null());
+        command.args(&self.flags).arg("--").args(&found.paths).stdin(plan);
         let ran = command.output().with_context(|| self.program.display().to_string())?;
         if !ran.status.success() {
             let said = String::from_utf8_lossy(&ran.stderr);
