@@ -180,3 +180,19 @@ fn at_another_clock_functions_are_sorted_by_their_change_of_time() {
         "by -49.00%, and this one of 2 functions by -45.00%.",
     );
 }
+
+#[test]
+fn a_design_with_equals_is_not_called_the_fastest_alone() {
+    let speedup = |old| {
+        format!("printf 'benchmark,config,cycles\\ngcc,old,{old}\\ngcc,a,8\\ngcc,b,8\\n' | estimate speedup")
+    };
+    assert_prints(&Workbench::new(), &speedup(8), "all 3 designs took the same time");
+    assert_prints(&Workbench::new(), &speedup(10), "25.0% faster than old, together with 1 other.");
+}
+
+#[test]
+fn a_tiny_mean_has_the_digits_of_its_interval() {
+    let bench = Workbench::new();
+    bench.write("times.csv", "benchmark,config,cycles\na,old,1000010\na,new,1e6\nb,old,1000012\nb,new,1e6\n");
+    assert_prints(&bench, "estimate suite times.csv --mean geometric", " 1.00001 ");
+}

@@ -153,7 +153,7 @@ pub fn means(all: &[Summary]) -> Report {
             report.table.push(vec![
                 scores.config.to_owned(),
                 mean_name(*kind).to_owned(),
-                within(mean.value, mean.sampling),
+                within(mean.value, mean.sampling.filter(|(low, high)| low < high).or(mean.normal)),
                 exact_or(mean.sampling),
                 cell(mean.normal, range),
                 cell(*resampled, range),

@@ -3,7 +3,7 @@
 use simstrata_analysis::Standing;
 use simstrata_analysis::speedup::{Comparison, Contest, Ranking, Unpaired};
 
-use crate::number::{factor, faster_than, is_even};
+use crate::number::{counted, factor, faster_than, is_even};
 
 /// With more designs than this, the table speaks for each of them.
 const MAX_SPELLED_OUT: usize = 3;
@@ -75,13 +75,18 @@ pub(crate) fn of_contest(contest: &Contest) -> String {
     }
     let (best, designs) = (contest.ranking.order[0], contest.ranking.order.len());
     let (trace, name) = (contest.case(best).trace(), contest.case(best).config());
+    if contest.comparisons.iter().all(|one| is_even(one.estimate.value)) {
+        return format!("On {trace}, all {designs} designs took the same time in what was measured.");
+    }
     let lead = contest
         .comparison(best)
         .map_or(String::new(), |one| format!(", {} {}", faster_than(one.estimate.value), one.base.config()));
+    let equals = contest.ranking.ranks.iter().filter(|&&rank| rank == 1).count() - 1;
     let doubt = match contest.ties(best) {
         Some([]) => String::new(),
         Some(&[tie]) => format!(", but cannot be told from {}", contest.case(tie).config()),
         Some(ties) => format!(", but cannot be told from {} of the others", ties.len()),
+        None if equals > 0 => format!(", together with {}", counted(equals, "other")),
         None if designs > Ranking::MAX_TESTED => {
             format!("; with over {} designs, ties are not tested", Ranking::MAX_TESTED)
         }
