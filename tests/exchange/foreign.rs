@@ -1,6 +1,7 @@
 //! `tracegen import` and `eio-replay export`.
 
 use serde_json::json;
+use simstrata_stats::Random;
 
 use crate::workbench::{Workbench, number};
 
@@ -160,6 +161,102 @@ fn both_contests_records_are_told_apart_and_read() {
         assert_eq!(bench.rows("ooo-replay t.strz -c modern+l1d.prefetcher=none")[0]["l1d_misses"], "50");
         bench.says("head -c -1 raw | tracegen import -o t.strz", 2, &["record 200", "cut off"]);
     }
+}
+
+#[test]
+fn cvps_unlisted_flags_make_a_branch_wait_for_its_comparison() {
+    let bench = Workbench::new();
+    // An integer comparison, and a floating-point one.
+    for compare in [0, 6] {
+        let import = |name: &str, flags: &[u8]| {
+            let mut random = Random::new(3);
+            let round = |round: u64| {
+                let (address, taken) = (((1 << 30) + 4096 * round).to_le_bytes(), random.below(2) == 1);
+                let outcome = [&[1], &0x1010u64.to_le_bytes()[..]].concat();
+                [
+                    contest(0x1000, 1, &[&address, &[8]], &[1], &[2]),
+                    contest(0x1004, compare, &[], &[2], flags),
+                    contest(0x1008, 0, &[], &[], &[]),
+                    contest(0x100c, 3, &[if taken { &outcome } else { &[0] }], flags, &[]),
+                    contest(0x1010, 3, &[&[1], &0x1000u64.to_le_bytes()], &[5], &[]),
+                ]
+                .concat()
+            };
+            bench.write("raw", (0..500).flat_map(round).collect::<Vec<_>>());
+            bench.out(&format!("tracegen import raw -o {name}"));
+            bench.info(name)
+        };
+        let (unlisted, listed) = (import("unlisted.strz", &[]), import("listed.strz", &[64]));
+        assert_eq!((&unlisted["id"], &unlisted["lacks"]), (&listed["id"], &json!([])));
+        // The load after a wrong guess cannot start before the one that the guess was about has ended.
+        let row = &bench.rows("ooo-replay unlisted.strz -c 16-way")[0];
+        assert!(
+            number(row, "cycles") > 100.0 * number(row, "mispredicts") && number(row, "mispredicts") > 150.0
+        );
+    }
+}
+
+#[test]
+fn cvps_store_of_a_pair_has_the_size_of_both() {
+    let bench = Workbench::new();
+    let store =
+        |address: u64, reads: &[u8], writes: &[u8]| contest(address, 2, &[&[0; 8], &[8]], reads, writes);
+    let stores = [store(16, &[1, 33, 34], &[]), store(20, &[1, 2, 3], &[1]), store(24, &[1, 2], &[1])];
+    bench.write("raw", [stores.concat(), store(28, &[1, 33], &[])].concat());
+    let text = bench.out("tracegen import --from cvp raw | eio-replay export --to text");
+    let sizes: Vec<_> = text.split("store=0x0/").skip(1).filter_map(|rest| rest.split('@').next()).collect();
+    assert_eq!(sizes, ["16", "16", "8", "8"]);
+}
+
+#[test]
+fn a_jump_that_no_branch_explains_is_reported() {
+    let bench = Workbench::new();
+    let text = "0x10 nop\\n0x14 nop end\\n0x80 jump\\n0x10 nop len=20\\n0x24 nop\\n";
+    assert_eq!(bench.run(&format!("printf '{text}' | tracegen import -o t.strz")).err, "");
+    bench.says(
+        &format!("printf '{text}0x10\\n0x80\\n' | tracegen import -o t.strz"),
+        0,
+        &["line 6 (2 in all)"],
+    );
+    let flagged = [champsim(0x1000, None, &[], &[], [0; 2]), champsim(0x1004, Some(true), &[], &[], [0; 2])];
+    bench.write("raw", flagged.concat());
+    bench.says("tracegen import raw -o t.strz", 0, &["record 2 says is_branch"]);
+}
+
+#[test]
+fn a_program_that_saves_its_registers_keeps_its_identity_through_text() {
+    let bench = Workbench::new();
+    bench.record_assembly(
+        "saves",
+        "lea rdi, memory; mov eax, 7; xor edx, edx; xsave [rdi]; xrstor [rdi]; fxsave [rdi]; mov ecx, 9; rep stosb",
+    );
+    bench.out("tracegen record -o loader.strz /bin/true");
+    for trace in ["saves.strz", "loader.strz"] {
+        let ran = bench.run(&format!("eio-replay export {trace} --to text | tracegen import -o back.strz"));
+        assert_eq!(ran.err, "");
+        assert_eq!(bench.info("back.strz")["id"], bench.info(trace)["id"], "{trace}");
+    }
+    let text = bench.out("eio-replay export saves.strz --to text");
+    assert!(text.lines().any(|line| line.matches("=0x").count() > 16), "{text}");
+}
+
+#[test]
+fn text_has_room_for_all_that_a_trace_holds() {
+    let bench = Workbench::new();
+    // Together these have more accesses than a block holds.
+    let line = |place: u64, accesses| format!("{} len=4{}\n", 4096 + 4 * place, " load=64".repeat(accesses));
+    bench.write("t.txt", (0..40).map(|place| line(place, 255)).collect::<String>());
+    bench.out("tracegen import t.txt -o t.strz; ooo-replay t.strz");
+    assert_eq!(counts(&bench, "t.strz"), json!([40, 40 * 255, 0, 0]));
+    bench.write("t.txt", line(0, 256));
+    bench.says("tracegen import t.txt -o t.strz", 2, &["line 1", "limit of 255 accesses"]);
+    // A signal's handler may lie below a forward branch.
+    bench.write("t.txt", "0x2000 taken len=2 bytes=7410\n0x1000 taken\n0x800\n");
+    let text = bench.out("tracegen import t.txt | eio-replay export --to text");
+    assert_eq!(
+        text.lines().filter(|line| line.contains("backward")).map(|line| &line[..6]).collect::<String>(),
+        "0x1000"
+    );
 }
 
 #[test]

@@ -1,4 +1,6 @@
 //! Other tools' traces in and out, and synthetic ones.
 
+mod addresses;
+mod bt9;
 mod foreign;
 mod synthetic;

@@ -13,6 +13,20 @@ use super::targets::storage;
 const TEXT: &str = "function main\n0x1000 load=0x8000/4@a+b dst=a len=4\n0x1004 fp-div src=a dst=b\n0x1008 call\n\
                     0x2000 store=0x803c src=b\n0x2004 return\n0x100c serialize\n0x1010 taken src=b\n";
 
+/// Our own text, and then other tools'.
+const TEXTS: [&str; 9] = [
+    TEXT,
+    "isa cvp\nlacks data code\n0x10 bytes=90 len=1 end\n0x40 jump\n",
+    "2 1000\n0 8f00\n2 1004\n4 0\ni 2000 4\nw 8f00 200\n2 1008\n",
+    "==1== Lackey\nI  1000,5\n S 8f00,8\nI  2000,1\n M 8f00,300\nI  1005,2\nI  1000,5\n==1== Exit\n",
+    "0x1000: R 0x8f00\n0x1000: W 0x8f00\n0x1004: W (nil) 4 0x1\n#eof\n",
+    "0x1000\n0x1009\n0x1000\n0x1002\n0x2000\n0x1007\n0x1007\n#eof\n",
+    "9 4096\n300 8192 4096\n0 0x40 W\n",
+    "0x1000 R\nST 64\n",
+    "BT9_SPA_TRACE_FORMAT\ntotal_instruction_count: 9\nBT9_NODES\nNODE 0 0 - 0 0\nNODE 1 0x40 - 0 4 class: JMP+DIR+CND\n\
+     BT9_EDGES\nEDGE 0 0 1 N 0 - 2\nEDGE 1 1 1 T 0x36 - 3\nBT9_EDGE_SEQUENCE\n0\n1\n1\nEOF\n",
+];
+
 pub static SMALL_TRACE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let text: String =
         (0..40).map(|round| TEXT.replace("0x8000", &(round * round * 4096 + 8).to_string())).collect();
@@ -67,7 +81,9 @@ pub fn of(target: &str) -> Vec<Vec<u8>> {
         "trace" => {
             vec![SMALL_TRACE.clone(), threads(), loosened(include_bytes!("../data/v1-synthetic.strz"))]
         }
-        "import" => vec![TEXT.into(), exported(Form::ChampSim), exported(Form::CloudSuite), contest()],
+        "import" => {
+            [vec![exported(Form::ChampSim), exported(Form::CloudSuite), contest()], texts(&TEXTS)].concat()
+        }
         "vectors" => {
             texts(&[include_str!("../data/v1.rdd"), "T:1:9 :7:1\nT:2:1 :3:1 :4:1 :5:6\nF:1:400000:main\n"])
         }

@@ -1,7 +1,7 @@
 //! Makes traces, and converts them.
 //!
 //! - [`record`]: from a program that runs under Valgrind.
-//! - [`import`]: from ChampSim's, CVP-1's and CBP 2025's traces, and from text.
+//! - [`import`]: from the traces of ChampSim and the prediction contests, from lists of addresses, and from text.
 //! - [`synth`]: from a profile.
 //! - [`export`]: to ChampSim's traces, and to text.
 //! - `isa`: what a recorder knows of each instruction set.

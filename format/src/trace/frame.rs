@@ -36,7 +36,7 @@ macro_rules! foreign {
         concat!(
             "; ",
             $finding,
-            "if it is a ChampSim, CVP, CBP or text trace, `tracegen import FILE` converts it"
+            "if it is another tool's trace, or a text trace, `tracegen import FILE` converts it"
         )
     };
 }

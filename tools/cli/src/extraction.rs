@@ -2,7 +2,7 @@
 
 use anyhow::{anyhow, ensure};
 use clap::Args;
-use simstrata_format::trace::Trace;
+use simstrata_format::trace::{Lack, Lacks, Trace};
 use simstrata_format::vectors::MAX_INTERVALS;
 use simstrata_phases::{ExtractError, Extraction};
 
@@ -12,6 +12,7 @@ use crate::output::{Destination, Output};
 use crate::progress::instruction_bar;
 use crate::report::grouped;
 use crate::thread::open_thread;
+use crate::tool::say;
 
 #[derive(Args)]
 pub(crate) struct Intervals {
@@ -35,14 +36,24 @@ pub(crate) struct Intervals {
 }
 
 impl Intervals {
-    /// Runs `extract` under a progress bar, and returns the output, which is still to be committed.
+    /// Runs `extract` under a progress bar, and returns the output, which is still to be committed. Warns
+    /// if the trace lacks any of its `needs`.
     pub(crate) fn extract(
         &self,
+        needs: &[Lack],
         extract: impl FnOnce(&Trace, &Extraction, &mut Output) -> Result<(), ExtractError>,
     ) -> anyhow::Result<Output> {
         let mut out = self.destination.text()?;
         self.jobs.start_pool()?;
         let (trace, label) = open_thread(&self.trace, self.thread)?;
+        let missing: Vec<Lack> =
+            needs.iter().copied().filter(|&need| trace.header().lacks().has(need)).collect();
+        if !missing.is_empty() {
+            let (input, missing) = (&self.trace, Lacks::of(&missing).in_words());
+            say(format_args!(
+                "{input}: warning: the trace lacks {missing}, so this is not a profile of the program"
+            ));
+        }
         let intervals = label.instructions.div_ceil(self.interval);
         ensure!(
             intervals <= MAX_INTERVALS,

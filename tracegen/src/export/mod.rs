@@ -86,7 +86,7 @@ impl<W: Write> Exporter<W> {
             Form::ChampSim => Encoder::Records(champsim::Encoder::new(isa, STANDARD)),
             Form::CloudSuite => Encoder::Records(champsim::Encoder::new(isa, CLOUDSUITE)),
             Form::Text => {
-                out.write(text::heading(isa).as_bytes())?;
+                out.write(text::heading(header).as_bytes())?;
                 Encoder::Lines(text::Encoder::new())
             }
         };

@@ -2,18 +2,27 @@
 
 use std::io::{self, Write};
 
-use simstrata_format::trace::{BranchKind, CodeTable, FunctionId, Instruction};
+use simstrata_format::trace::{BranchKind, CodeTable, FunctionId, Header, Instruction};
 
 use super::{Execution, Prepared};
 use crate::foreign::words::{ACCESSES, BRANCHES, CLASSES, HINTS, word_for};
 
+/// So many characters of a name always fit in the 64 KiB of a line.
+const LONGEST_NAME: usize = 16_000;
+
 /// `text` as the rest of one line.
 fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    text.replace(char::is_control, " ").chars().take(LONGEST_NAME).collect()
 }
 
-pub(super) fn heading(isa: &str) -> String {
-    format!("# A trace for `tracegen import`: a line for each instruction that ran.\nisa {}\n", one_line(isa))
+pub(super) fn heading(header: &Header) -> String {
+    let (isa, lacks) = (one_line(&header.isa), header.lacks());
+    let mut text =
+        format!("# A trace for `tracegen import`: a line for each instruction that ran.\nisa {isa}\n");
+    if lacks != Header::new("", &isa).lacks() {
+        text += &format!("lacks {lacks}\n");
+    }
+    text
 }
 
 /// An instruction's line, but for its addresses and its direction.

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::Compression;
 
 /// Endings of file names that say nothing about the program.
-const ENDINGS: [&str; 8] = ["champsimtrace", "champsim", "cloudsuite", "trace", "txt", "tar", "tgz", "txz"];
+const ENDINGS: [&str; 11] =
+    ["champsimtrace", "champsim", "cloudsuite", "trace", "din", "xdin", "bt9", "txt", "tar", "tgz", "txz"];
 
 /// The name of a file, without the endings that say what form it has.
 pub fn program_name(path: Option<&Path>) -> String {

@@ -16,9 +16,12 @@ use super::calls::Calls;
 use super::shape::{Shape, distance};
 use super::{ImportError, Request};
 
-/// The most accesses of one instruction, so that a block of 255 stays within its limit.
-pub(super) const MAX_SLOTS: usize = 16;
+/// The most accesses of one instruction, which is all that the format has room for.
+pub(super) const MAX_SLOTS: usize = 255;
+/// The most instructions that a trace may count without listing them.
+pub(super) const MAX_IDLE: u64 = 1_000_000_000;
 const BLOCK_INSTRUCTIONS: usize = 255;
+const BLOCK_SLOTS: usize = 4095;
 const STEPS_PER_WRITE: usize = 4096;
 
 /// The number of a shape, with what placing it needs.
@@ -52,6 +55,8 @@ pub(super) struct Assembler<'a, W: Write> {
     pending: Pending,
     /// The open block: its address, and then for each instruction its shape, a backward bit and its length.
     block: Vec<u64>,
+    /// Where its accesses start in `addresses`.
+    first_access: usize,
     block_ids: FxHashMap<Vec<u64>, BlockId>,
     /// The function of the open block, and of the next.
     functions: [FunctionId; 2],
@@ -60,6 +65,8 @@ pub(super) struct Assembler<'a, W: Write> {
     backward: FxHashSet<u64>,
     steps: Vec<Step>,
     addresses: Vec<u64>,
+    /// What the user should know of this input, though it was imported.
+    pub(super) warnings: Vec<String>,
 }
 
 impl<'a, W: Write> Assembler<'a, W> {
@@ -68,7 +75,7 @@ impl<'a, W: Write> Assembler<'a, W> {
         Self {
             writer,
             progress,
-            range: request.skip..request.skip.saturating_add(request.limit.unwrap_or(u64::MAX)),
+            range: request.skip..request.end(),
             position: 0,
             reported: 0,
             shapes: Vec::new(),
@@ -76,12 +83,14 @@ impl<'a, W: Write> Assembler<'a, W> {
             key: Vec::new(),
             pending: Pending { address: 0, shape, taken: false },
             block: Vec::new(),
+            first_access: 0,
             block_ids: FxHashMap::default(),
             functions: [FunctionId::UNKNOWN; 2],
             calls: Calls::default(),
             backward: FxHashSet::default(),
             steps: Vec::new(),
             addresses: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -123,20 +132,21 @@ impl<'a, W: Write> Assembler<'a, W> {
             return Ok(());
         }
         if !self.block.is_empty() {
-            self.place(Some(address)).map_err(ImportError::Write)?;
+            let fits = self.addresses.len() - self.first_access + addresses.len() <= BLOCK_SLOTS;
+            self.place(Some(address), fits).map_err(ImportError::Write)?;
         }
         self.pending = Pending { address, shape, taken };
         if self.block.is_empty() {
             self.block.push(address);
-            self.functions[0] = self.functions[1];
+            (self.functions[0], self.first_access) = (self.functions[1], self.addresses.len());
         }
         addresses.iter().for_each(|&address| self.addresses.push(address));
         Ok(())
     }
 
-    /// Puts the pending instruction in the open block.
+    /// Puts the pending instruction in the open block, and ends that unless the `next` one `fits` in too.
     #[inline(always)]
-    fn place(&mut self, next: Option<u64>) -> io::Result<()> {
+    fn place(&mut self, next: Option<u64>, fits: bool) -> io::Result<()> {
         let Pending { address, shape, .. } = self.pending;
         let gap = next.and_then(|next| match shape.length {
             Some(length) => (address.checked_add(length.into()) == Some(next)).then_some(length),
@@ -144,7 +154,7 @@ impl<'a, W: Write> Assembler<'a, W> {
         });
         let goes_on =
             shape.branch == BranchKind::None && !shape.ends_block && self.block.len() < BLOCK_INSTRUCTIONS;
-        match gap.filter(|_| goes_on) {
+        match gap.filter(|_| goes_on && fits) {
             Some(length) => self.block.push(u64::from(shape.number) << 16 | u64::from(length)),
             None => self.end_block(next)?,
         }
@@ -186,8 +196,9 @@ impl<'a, W: Write> Assembler<'a, W> {
         for &word in &self.block[1..] {
             let shape = &self.shapes[(word >> 16) as usize];
             let mut instruction = Instruction::new(word as u8, shape.class).with_branch(shape.branch);
+            let is_backward = word >> 8 & 1 != 0 && !shape.has_all_hints;
             (instruction.hints, instruction.bytes) =
-                (shape.hints.with(Hints::BACKWARD, word >> 8 & 1 != 0), &shape.bytes);
+                (shape.hints.with(Hints::BACKWARD, is_backward), &shape.bytes);
             builder.push(&instruction.with_operands(&shape.sources, &shape.destinations, &shape.slots));
         }
         let id = self.writer.add_block(&builder)?;
@@ -207,7 +218,7 @@ impl<'a, W: Write> Assembler<'a, W> {
         if self.block.is_empty() {
             return Err(ImportError::Nothing(self.position));
         }
-        let finished = self.place(None).and_then(|()| self.write_steps());
+        let finished = self.place(None, false).and_then(|()| self.write_steps());
         finished.and_then(|()| self.writer.finish(Ending::default())).map_err(ImportError::Write)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use simstrata_format::trace::{Access, BranchKind, Class, Hints, Slot, Summary};
+use simstrata_format::trace::{Access, BranchKind, Class, Hints, Slot};
 
 use super::ImportError;
 use super::assemble::Assembler;
@@ -148,6 +148,27 @@ impl Record<'_> {
         self.outputs.iter().copied().find(is_stepped).filter(|_| self.kind == STORE || self.outputs.len() > 1)
     }
 
+    /// CVP-1 does not list the flags. As in the contest's reader, work without a result is a comparison, and a
+    /// conditional branch without an operand tests it. What has no operand either is a no-op, and leaves them alone.
+    fn add_flags(&self, shape: &mut Shape) {
+        match (self.kind, self.inputs, self.outputs) {
+            (ALU | FLOATING, [_, ..], []) => shape.destinations.push(FLAGS + 1),
+            (CONDITIONAL, [], _) => shape.sources.push(FLAGS + 1),
+            _ => {}
+        }
+    }
+
+    /// The registers that an access of CVP-1's moves, since it gives the size of one. A store of two integers
+    /// looks like one with an index register, unless it steps its base.
+    fn registers_moved(&self, steps: bool) -> usize {
+        let vectors = self.inputs.iter().filter(|&&register| is_vector(register)).count();
+        match self.kind {
+            LOAD => self.outputs.len() - usize::from(steps),
+            _ if steps && vectors == 0 => self.inputs.len() - 1,
+            _ => vectors,
+        }
+    }
+
     /// Our number of a register is one more than the record's, and the zero register has none.
     fn describe(&self, edition: Edition, shape: &mut Shape) {
         let number = |&register: &u8| (register != ZERO).then_some(register + 1);
@@ -161,6 +182,9 @@ impl Record<'_> {
             LOAD | STORE => Class::Move,
             _ => Class::Branch,
         };
+        if edition == Edition::Cvp {
+            self.add_flags(shape);
+        }
         let Some((address, size)) = self.access else {
             return shape.sources.extend(self.inputs.iter().filter_map(number));
         };
@@ -182,9 +206,7 @@ impl Record<'_> {
             shape.sources.retain(|source| !shape.destinations.contains(source));
             shape.sources.push(base + 1);
         }
-        // CVP-1 gives the size of one register, and only a load shows how many it has.
-        let is_per_register = edition == Edition::Cvp && self.kind == LOAD;
-        let registers = if is_per_register { self.outputs.len() - usize::from(stepped.is_some()) } else { 1 };
+        let registers = if edition == Edition::Cvp { self.registers_moved(stepped.is_some()) } else { 1 };
         let size = size.saturating_mul(registers.max(1) as u8).max(1);
         shape.slots.push(Slot::new(
             if self.kind == LOAD { Access::Load } else { Access::Store },
@@ -207,11 +229,11 @@ pub(super) fn explained(sample: &[u8], edition: Edition) -> usize {
     }
 }
 
-pub(super) fn convert<W: Write>(
+pub(super) fn convert<'a, W: Write>(
     mut input: Unpacked,
     edition: Edition,
-    mut assembler: Assembler<W>,
-) -> Result<(W, Summary), ImportError> {
+    mut assembler: Assembler<'a, W>,
+) -> Result<Assembler<'a, W>, ImportError> {
     let mut shape = Shape::default();
     while !assembler.is_full() {
         let (offset, number) = (input.offset, assembler.position + 1);
@@ -231,5 +253,5 @@ pub(super) fn convert<W: Write>(
         let length = bytes.len() - fields.0.len();
         input.consume(length);
     }
-    assembler.finish()
+    Ok(assembler)
 }

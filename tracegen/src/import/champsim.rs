@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use rustc_hash::FxHashMap;
-use simstrata_format::trace::{Access, BranchKind, Class, MAX_REGISTER, Slot, Summary};
+use simstrata_format::trace::{Access, BranchKind, Class, MAX_REGISTER, Slot};
 
 use super::ImportError;
 use super::assemble::{Assembler, ShapeId};
@@ -127,10 +127,10 @@ fn read(record: &[u8], layout: Layout, addresses: &mut [u64; 2 * OPERANDS + 1]) 
 }
 
 /// The layout is a constant, so that its offsets fold away.
-pub(super) fn convert<const IS_CLOUDSUITE: bool, W: Write>(
+pub(super) fn convert<'a, const IS_CLOUDSUITE: bool, W: Write>(
     mut input: Unpacked,
-    mut assembler: Assembler<W>,
-) -> Result<(W, Summary), ImportError> {
+    mut assembler: Assembler<'a, W>,
+) -> Result<Assembler<'a, W>, ImportError> {
     let layout = if IS_CLOUDSUITE { CLOUDSUITE } else { STANDARD };
     let (mut shapes, mut addresses) = (FxHashMap::<(u64, u64), ShapeId>::default(), [0; 2 * OPERANDS + 1]);
     let error = |before: u64, cause: String| ImportError::Record {
@@ -159,12 +159,25 @@ pub(super) fn convert<const IS_CLOUDSUITE: bool, W: Write>(
             let key = key(record, layout, accesses);
             let id = match shapes.get(&key) {
                 Some(&id) => id,
-                None => *shapes.entry(key).or_insert(assembler.id_of(&shape(record, layout, accesses))),
+                None => {
+                    let id = assembler.id_of(&shape(record, layout, accesses));
+                    if record[IS_BRANCH] == 1
+                        && id.branch == BranchKind::None
+                        && assembler.warnings.is_empty()
+                    {
+                        assembler.warnings.push(format!(
+                            "record {} says is_branch but does not write the instruction pointer (register \
+                             {INSTRUCTION_POINTER}), so no such record counts as a branch",
+                            assembler.position + 1
+                        ));
+                    }
+                    *shapes.entry(key).or_insert(id)
+                }
             };
             assembler.push(word_at(record, 0), id, record[TAKEN] != 0, &addresses[..count])?;
         }
         let whole = bytes.len() - bytes.len() % layout.size;
         input.consume(whole);
     }
-    assembler.finish()
+    Ok(assembler)
 }

@@ -3,8 +3,8 @@
 //! | Module | Job |
 //! |---|---|
 //! | `unpack` | undoes compression and tar, on a thread of its own |
-//! | `detect` | tells the form from the content |
-//! | `champsim`, `cbp`, `text` | turn one form's records into instructions, each a `shape` and addresses |
+//! | `form`, `detect` | the forms, and which of them the content has |
+//! | `champsim`, `cbp`, `text`, `bt9`, `addresses` | turn one form's records into instructions, each a `shape` and addresses |
 //! | `lines` | splits text |
 //! | `assemble`, `calls` | find the basic blocks among those, and write them |
 //!
@@ -17,11 +17,14 @@
 //! # Ok::<(), simstrata_tracegen::import::ImportError>(())
 //! ```
 
+mod addresses;
 mod assemble;
+mod bt9;
 mod calls;
 mod cbp;
 mod champsim;
 mod detect;
+mod form;
 mod lines;
 mod shape;
 mod text;
@@ -29,46 +32,13 @@ mod unpack;
 
 use std::io::{self, Read, Write};
 
-use simstrata_format::trace::{Header, Summary, Writer, WriterOptions};
+use simstrata_format::trace::{Header, Lack, Lacks, Summary, Writer, WriterOptions};
 
-use crate::foreign::champsim::{CLOUDSUITE, STANDARD};
 pub use crate::foreign::names::program_name;
 use assemble::Assembler;
 use cbp::Edition;
+pub use form::Form;
 use unpack::Unpacked;
-
-/// A form of trace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Form {
-    /// ChampSim's records of 64 bytes.
-    ChampSim,
-    /// ChampSim's records of 96 bytes.
-    CloudSuite,
-    /// That of the Championship Branch Prediction of 2025. As a request, it covers [`Cvp`](Self::Cvp) too.
-    Cbp,
-    /// That of the first Championship Value Prediction.
-    Cvp,
-    /// A line for each instruction.
-    Text,
-}
-
-impl Form {
-    /// What the form does not say, and what is assumed instead.
-    pub fn assumptions(self) -> Option<&'static str> {
-        match self {
-            Self::ChampSim | Self::CloudSuite => Some(
-                "ChampSim's records have no sizes or opcodes: each access is one byte, and each computation takes an \
-                 integer ALU",
-            ),
-            Self::Cbp | Self::Cvp => Some(
-                "these records have only coarse types: all floating-point work is an addition, and all slow integer \
-                 work a multiplication",
-            ),
-            Self::Text => None,
-        }
-    }
-}
 
 /// What to import.
 #[derive(Clone, Debug, Default)]
@@ -82,6 +52,13 @@ pub struct Request {
     pub skip: u64,
     /// The most instructions to take. What follows them is not read.
     pub limit: Option<u64>,
+}
+
+impl Request {
+    /// The position after the last instruction that is wanted.
+    fn end(&self) -> u64 {
+        self.skip.saturating_add(self.limit.unwrap_or(u64::MAX))
+    }
 }
 
 /// Why nothing was imported.
@@ -120,29 +97,68 @@ pub enum ImportError {
     Nothing(u64),
 }
 
-/// Reads a foreign trace from `input`, writes it to `out`, and returns its form too. `progress` is told
-/// instructions as they pass.
-pub fn import<W: Write>(
+/// A trace that was imported.
+#[non_exhaustive]
+pub struct Imported<W> {
+    /// Where it was written.
+    pub out: W,
+    /// Its counts and its identity.
+    pub summary: Summary,
+    /// The form that it came in.
+    pub form: Form,
+    /// What it cannot tell, and what was odd about it.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a foreign trace from `input`, and writes it to `out`. `progress` is told instructions as they pass.
+pub fn convert<W: Write>(
     input: impl Read + Send + 'static,
     request: &Request,
     out: W,
     options: WriterOptions,
     mut progress: impl FnMut(u64),
-) -> Result<(W, Summary, Form), ImportError> {
+) -> Result<Imported<W>, ImportError> {
     let mut input = Unpacked::new(input).map_err(ImportError::Read)?;
     let form = detect::form(input.ahead(detect::SAMPLE)?, request.form)?;
-    let start = |isa: &str| {
-        let mut header = Header::new(&request.name, isa);
-        header.skipped = request.skip;
-        let writer = Writer::new(out, &header, options).map_err(ImportError::Write)?;
-        Ok(Assembler::new(writer, request, &mut progress))
+    let mut header = Header::new(&request.name, form.isa());
+    header.skipped = request.skip;
+    let lacking = |lacks| {
+        let mut header = header.clone();
+        header.set_lacks(lacks);
+        header
     };
-    let (out, summary) = match form {
-        Form::ChampSim => champsim::convert::<false, _>(input, start(STANDARD.isa)?),
-        Form::CloudSuite => champsim::convert::<true, _>(input, start(CLOUDSUITE.isa)?),
-        Form::Cbp => cbp::convert(input, Edition::Cbp, start("cbp")?),
-        Form::Cvp => cbp::convert(input, Edition::Cvp, start("cvp")?),
-        Form::Text => text::convert(input, start),
+    let start = |header: Header| {
+        let writer = Writer::new(out, &header, options).map_err(ImportError::Write)?;
+        let mut assembler = Assembler::new(writer, request, &mut progress);
+        assembler.warnings.extend(header.lacks().warning());
+        Ok(assembler)
+    };
+    let mut assembler = match form {
+        Form::ChampSim => champsim::convert::<false, _>(input, start(header)?),
+        Form::CloudSuite => champsim::convert::<true, _>(input, start(header)?),
+        Form::Cbp => cbp::convert(input, Edition::Cbp, start(header)?),
+        Form::Cvp => cbp::convert(input, Edition::Cvp, start(lacking(Lacks::default()))?),
+        Form::Text => text::convert(input, header, start),
+        Form::Bt9 => bt9::convert(input, start(lacking(Lacks::of(&[Lack::Dependences, Lack::Data])))?),
+        Form::Dinero
+        | Form::Lackey
+        | Form::Pinatrace
+        | Form::Itrace
+        | Form::RamulatorCpu
+        | Form::RamulatorDram => addresses::convert(input, form, request, |lacks| start(lacking(lacks))),
     }?;
-    Ok((out, summary, form))
+    let warnings = std::mem::take(&mut assembler.warnings);
+    assembler.finish().map(|(out, summary)| Imported { out, summary, form, warnings })
+}
+
+/// As [`convert`], without the warnings.
+pub fn import<W: Write>(
+    input: impl Read + Send + 'static,
+    request: &Request,
+    out: W,
+    options: WriterOptions,
+    progress: impl FnMut(u64),
+) -> Result<(W, Summary, Form), ImportError> {
+    convert(input, request, out, options, progress)
+        .map(|Imported { out, summary, form, .. }| (out, summary, form))
 }

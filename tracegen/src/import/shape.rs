@@ -5,7 +5,7 @@ use simstrata_format::trace::{BranchKind, Class, Hints, Slot};
 use crate::foreign::words::HINTS;
 
 /// No instruction of a known instruction set is longer.
-const LONGEST_INSTRUCTION: u64 = 15;
+pub(super) const LONGEST_INSTRUCTION: u64 = 15;
 
 /// An instruction without its addresses.
 #[derive(Clone)]
@@ -16,6 +16,8 @@ pub(super) struct Shape {
     pub(super) hints: Hints,
     /// Whether it ends its block even without a branch.
     pub(super) ends_block: bool,
+    /// Whether its hints are all that it has, so that none is inferred.
+    pub(super) has_all_hints: bool,
     pub(super) bytes: Vec<u8>,
     pub(super) sources: Vec<u8>,
     pub(super) destinations: Vec<u8>,
@@ -32,6 +34,7 @@ impl Default for Shape {
             branch,
             hints,
             ends_block: false,
+            has_all_hints: false,
             bytes,
             sources,
             destinations,
@@ -44,7 +47,7 @@ impl Shape {
     /// Makes it the default, and keeps its buffers.
     pub(super) fn reset(&mut self) {
         (self.length, self.class, self.branch) = (None, Class::IntAlu, BranchKind::None);
-        (self.hints, self.ends_block) = (Hints::default(), false);
+        (self.hints, self.ends_block, self.has_all_hints) = (Hints::default(), false, false);
         [&mut self.bytes, &mut self.sources, &mut self.destinations].into_iter().for_each(Vec::clear);
         self.slots.clear();
     }
@@ -59,6 +62,7 @@ impl Shape {
             self.branch as u8,
             hints,
             self.ends_block.into(),
+            self.has_all_hints.into(),
         ]);
         for list in [&self.bytes, &self.sources, &self.destinations, bytemuck::cast_slice(&self.slots)] {
             key.push(list.len() as u8);

@@ -3,26 +3,17 @@
 use std::io::Write;
 
 use rustc_hash::FxHashMap;
-use simstrata_format::text;
-use simstrata_format::trace::{Access, BranchKind, Class, MAX_REGISTER, Slot, Summary};
+use simstrata_format::trace::{Access, BranchKind, Class, Header, MAX_REGISTER, Slot};
 
 use super::ImportError;
 use super::assemble::{Assembler, MAX_SLOTS};
-use super::lines::Lines;
-use super::shape::Shape;
+use super::lines::{Lines, quoted};
+use super::shape::{Shape, distance};
 use super::unpack::Unpacked;
 use crate::foreign::words::{ACCESSES, BRANCHES, CLASSES, HINTS, meaning_of};
 
-/// The instruction set of a trace that names none.
-const ISA: &str = "text";
 const USUAL_SIZE: u8 = 8;
 const MAX_LIST: usize = u8::MAX as usize;
-/// So much of a wrong word is quoted.
-const QUOTED: usize = 40;
-
-fn quoted(word: &str) -> String {
-    format!("`{}`", word.chars().take(QUOTED).collect::<String>())
-}
 
 fn address(word: &str) -> Result<u64, String> {
     let parsed =
@@ -124,6 +115,8 @@ impl Parser {
         let usual = if shape.slots.is_empty() { Class::IntAlu } else { Class::Move };
         shape.class =
             self.class.unwrap_or(if shape.branch == BranchKind::None { usual } else { Class::Branch });
+        // Whoever knows the encoding knows where a branch leads.
+        shape.has_all_hints = !shape.bytes.is_empty();
         Ok(own)
     }
 
@@ -190,18 +183,58 @@ impl Parser {
     }
 }
 
-/// `start` makes the assembler, once the instruction set is known.
+/// The places where the address jumps, though the line before has neither a branch nor `end`.
+#[derive(Default)]
+struct Jumps {
+    /// The address and the length of the latest instruction, if the next should lie behind it.
+    before: Option<(u64, Option<u8>)>,
+    count: u64,
+    first_line: u64,
+}
+
+impl Jumps {
+    fn note(&mut self, line: u64, address: u64, shape: &Shape) {
+        if let Some((before, length)) = self.before
+            && address != before
+            && distance(before, address).is_none()
+            && length.is_none_or(|length| address != before.wrapping_add(length.into()))
+        {
+            self.first_line = if self.count == 0 { line } else { self.first_line };
+            self.count += 1;
+        }
+        self.before =
+            (shape.branch == BranchKind::None && !shape.ends_block).then_some((address, shape.length));
+    }
+
+    fn warning(&self) -> Option<String> {
+        let Self { count, first_line, .. } = self;
+        (*count > 0).then(|| {
+            format!(
+                "the address jumps without a branch at line {first_line} ({count} in all), which no predictor sees; \
+                 write a branch or `end` on the line before"
+            )
+        })
+    }
+}
+
+/// `start` makes the assembler, once the first lines have filled in the `header`.
 pub(super) fn convert<'a, W: Write>(
     input: Unpacked,
-    start: impl FnOnce(&str) -> Result<Assembler<'a, W>, ImportError>,
-) -> Result<(W, Summary), ImportError> {
-    let mut lines = Lines::new(text::decode(input).map_err(ImportError::Read)?);
+    mut header: Header,
+    start: impl FnOnce(Header) -> Result<Assembler<'a, W>, ImportError>,
+) -> Result<Assembler<'a, W>, ImportError> {
+    let mut lines = Lines::decode(input)?;
     let mut line = lines.next_line()?;
-    let isa = line.and_then(|(_, text)| directive(text, "isa"));
-    let (mut assembler, has_isa) = (start(isa.unwrap_or(ISA))?, isa.is_some());
-    if has_isa {
+    if let Some(isa) = line.and_then(|(_, text)| directive(text, "isa")) {
+        header.isa = isa.into();
         line = lines.next_line()?;
     }
+    if let Some((number, words)) = line.and_then(|(number, text)| Some((number, directive(text, "lacks")?))) {
+        let words = words.split('#').next().unwrap_or_default();
+        header.set_lacks(words.parse().map_err(|cause| ImportError::Line { line: number, cause })?);
+        line = lines.next_line()?;
+    }
+    let (mut assembler, mut jumps) = (start(header)?, Jumps::default());
     let registers = Registers { names: FxHashMap::default(), highest_given: 0 };
     let mut parser =
         Parser { registers, shape: Shape::default(), class: None, taken: None, addresses: Vec::new() };
@@ -213,12 +246,14 @@ pub(super) fn convert<'a, W: Write>(
             small.replace_range(.., text.split('#').next().unwrap_or_default());
             small.make_ascii_lowercase();
             let address = parser.parse(&small).map_err(|cause| ImportError::Line { line: number, cause })?;
+            jumps.note(number, address, &parser.shape);
             let id = assembler.id_of(&parser.shape);
             assembler.push(address, id, parser.taken == Some(true), &parser.addresses)?;
         }
         line = if assembler.is_full() { None } else { lines.next_line()? };
     }
-    assembler.finish()
+    assembler.warnings.extend(jumps.warning());
+    Ok(assembler)
 }
 
 /// What follows `name` on a line that starts with that word.

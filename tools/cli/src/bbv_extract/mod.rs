@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Parser;
+use simstrata_format::trace::Lack;
 use simstrata_phases::{BlockDimensions, block_vectors};
 
 use crate::extraction::Intervals;
@@ -23,7 +24,7 @@ pub(crate) struct Command {
 
 pub(crate) fn run(args: Command) -> anyhow::Result<Verdict> {
     let mut map = args.map.as_deref().map(Output::create).transpose()?;
-    let vectors = args.intervals.extract(|trace, extraction, out| {
+    let vectors = args.intervals.extract(&[Lack::Instructions, Lack::Code], |trace, extraction, out| {
         let dimensions = BlockDimensions::new(trace.code());
         map.iter_mut().try_for_each(|map| dimensions.write_map(map, trace.code()))?;
         block_vectors(extraction, &dimensions, out)

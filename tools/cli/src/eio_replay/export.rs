@@ -95,12 +95,18 @@ impl Export {
         Ok(Exporter::new(out, header, form, self.packing())?)
     }
 
-    /// A synthetic trace's addresses are made up, and neither form has room for its forced outcomes.
+    /// A synthetic trace's addresses are made up, and neither form has room for its forced outcomes. Only text can say
+    /// what an imported trace lacks.
     fn check(&self, header: &Header) -> anyhow::Result<()> {
         let (trace, loss) =
             (&self.stretch.trace, "a synthetic trace's misses and mispredictions are not exported");
         match (&header.synthetic, self.to) {
-            (None, _) => {}
+            (None, Target::Text) => {}
+            (None, _) => header
+                .lacks()
+                .warning()
+                .iter()
+                .for_each(|lacks| say(format_args!("{trace}: warning: {lacks}"))),
             (Some(_), Target::Text) => {
                 say(format_args!("{trace}: warning: {loss}; `eio-replay dump` shows them"))
             }

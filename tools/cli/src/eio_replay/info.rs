@@ -89,6 +89,8 @@ keys! {
         "format_version" = VERSION => "The version of the file format.",
         "bytes" = bytes => "The size of the file.",
         "bits_per_instruction" = bits_per_instruction(summary, bytes) => "That size in bits, over the instructions.",
+        "lacks" = header.lacks().to_string().split_whitespace().collect::<Vec<_>>() =>
+            "What an imported trace does not hold, as a list of words.",
     }
 }
 
@@ -114,6 +116,9 @@ fn write_text(out: &mut Output, header: &Header, summary: &Summary, bytes: u64) 
     }
     if let Some(synthetic) = &header.synthetic {
         add("synthetic", format!("model {}, seed {}, with forced outcomes", synthetic.model, synthetic.seed));
+    }
+    if !header.lacks().is_empty() {
+        add("lacks", header.lacks().in_words());
     }
     if header.skipped > 0 {
         add("skipped", grouped(header.skipped));

@@ -4,6 +4,7 @@ use anyhow::ensure;
 use clap::Parser;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use simstrata_format::quantity::parse_size;
+use simstrata_format::trace::Lack;
 use simstrata_phases::{Feature, MAX_LINE_SIZES, data_vectors, miss_curves, write_miss_curves};
 
 use crate::extraction::Intervals;
@@ -68,7 +69,13 @@ pub(crate) fn run(
     ensure!(line.len() <= MAX_LINE_SIZES, "--line takes at most {MAX_LINE_SIZES} sizes");
     ensure!(line.is_empty() || feature.has_lines(), "--line has no meaning for strides, which are in bytes");
     let lines = if line.is_empty() { vec![DEFAULT_LINE] } else { line };
-    let out = intervals.extract(|_, extraction, out| {
+    let mut needs = vec![Lack::Data, Lack::CacheHits];
+    needs.extend(match feature {
+        Feature::MeanReuse => Some(Lack::Instructions),
+        Feature::LocalStride | Feature::LocalStridePc | Feature::GlobalStridePc => Some(Lack::Code),
+        _ => None,
+    });
+    let out = intervals.extract(&needs, |_, extraction, out| {
         if miss_curve {
             Ok(write_miss_curves(out, &lines, &miss_curves(extraction, &lines)?, steps)?)
         } else {

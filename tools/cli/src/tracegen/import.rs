@@ -3,7 +3,7 @@
 use anyhow::anyhow;
 use clap::{Args, ValueEnum};
 use simstrata_format::quantity::parse_count;
-use simstrata_tracegen::import::{Form, ImportError, Request, import, program_name};
+use simstrata_tracegen::import::{Form, ImportError, Imported, Request, convert, program_name};
 
 use crate::input::Input;
 use crate::options::{Storage, positive_count};
@@ -24,6 +24,21 @@ enum Source {
     Cvp,
     /// A line for each instruction, such as `0x401000 int-alu src=a,b dst=a`
     Text,
+    /// CBP 2016's graph of branches
+    Bt9,
+    /// Dinero's, such as `2 401000` or `r 7ffc10 8`
+    #[value(alias = "din")]
+    Dinero,
+    /// That of Valgrind's Lackey, such as `I  00401000,3`
+    Lackey,
+    /// That of Pin's pinatrace, such as `0x401000: R 0x7ffc10`
+    Pinatrace,
+    /// That of Pin's itrace: the address of an instruction on each line
+    Itrace,
+    /// Ramulator's CPU trace, such as `3 20480064`
+    RamulatorCpu,
+    /// Ramulator's memory trace, such as `0x12340040 R`
+    RamulatorDram,
 }
 
 #[derive(Args)]
@@ -65,17 +80,27 @@ pub(super) fn run(args: &Import) -> anyhow::Result<()> {
         Source::Cbp => Form::Cbp,
         Source::Cvp => Form::Cvp,
         Source::Text => Form::Text,
+        Source::Bt9 => Form::Bt9,
+        Source::Dinero => Form::Dinero,
+        Source::Lackey => Form::Lackey,
+        Source::Pinatrace => Form::Pinatrace,
+        Source::Itrace => Form::Itrace,
+        Source::RamulatorCpu => Form::RamulatorCpu,
+        Source::RamulatorDram => Form::RamulatorDram,
     });
     let (file, out) = (args.file.open()?, args.destination.binary()?);
     let bar = instruction_bar(args.limit.map(|limit| limit.saturating_add(args.skip)));
-    let (out, summary, form) = import(file, &request, out, args.storage.options(), |done| bar.inc(done))
-        .map_err(|error| match error {
-            // It names the output already.
-            ImportError::Write(error) => error.into(),
-            error => anyhow!(error).context(args.file.clone()),
+    let Imported { out, summary, form, warnings, .. } =
+        convert(file, &request, out, args.storage.options(), |done| bar.inc(done)).map_err(|error| {
+            match error {
+                // It names the output already.
+                ImportError::Write(error) => error.into(),
+                error => anyhow!(error).context(args.file.clone()),
+            }
         })?;
     drop(bar);
     form.assumptions().into_iter().for_each(|assumptions| say(format_args!("{}: {assumptions}", args.file)));
+    warnings.iter().for_each(|warning| say(format_args!("{}: warning: {warning}", args.file)));
     let taken = summary.counts().instructions;
     if args.limit.is_some_and(|limit| taken < limit) {
         say(format_args!(
