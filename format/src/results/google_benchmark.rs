@@ -65,19 +65,27 @@ fn find_aggregates(entries: &mut [Entry]) {
     let names: FxHashSet<String> = entries.iter().map(|entry| entry.name.clone()).collect();
     let mut latest: Option<(String, Option<u64>)> = None;
     for entry in entries.iter_mut().filter(|entry| entry.aggregate.is_none()) {
+        let after_latest = latest
+            .as_ref()
+            .filter(|(_, iterations)| *iterations == entry.iterations)
+            .and_then(|(stem, _)| {
+                let ending = entry.name.strip_prefix(stem)?.strip_prefix('_')?;
+                Some((&entry.name[..stem.len()], ending))
+            });
         let (stem, ending) = entry.name.rsplit_once('_').unwrap_or_default();
-        let has = |ending: &str| names.contains(&format!("{stem}_{ending}"));
-        let is_aggregate = match ending {
-            "mean" | "median" | "stddev" | "cv" => has("mean") && has("stddev"),
-            "BigO" | "RMS" => true,
-            _ => latest
-                .as_ref()
-                .is_some_and(|(own, iterations)| own == stem && *iterations == entry.iterations),
+        let has = |stem: &str, ending: &str| names.contains(&format!("{stem}_{ending}"));
+        let (stem, ending, is_aggregate) = match (ending, after_latest) {
+            ("mean" | "median" | "stddev" | "cv", _) if has(stem, "mean") && has(stem, "stddev") => {
+                (stem, ending, true)
+            }
+            ("BigO" | "RMS", _) => (stem, ending, true),
+            (_, Some((stem, ending))) if !has(&entry.name, "mean") => (stem, ending, true),
+            _ => (stem, ending, false),
         };
         latest = is_aggregate.then(|| (stem.to_owned(), entry.iterations));
         if is_aggregate {
             // Since the version that added `cv`, an aggregate's iterations are the repetitions.
-            entry.repetitions = entry.repetitions.or(entry.iterations.filter(|_| has("cv")));
+            entry.repetitions = entry.repetitions.or(entry.iterations.filter(|_| has(stem, "cv")));
             (entry.aggregate, entry.name) = (Some(ending.to_owned()), stem.to_owned());
         }
     }
@@ -140,15 +148,31 @@ fn gather(mut entries: Vec<Entry>) -> Result<Results, TableError> {
     find_aggregates(&mut entries);
     let (benchmarks, mut results) = (benchmarks(entries), Results::new(Tool::GoogleBenchmark));
     let (mut namesakes, mut dumps) = (FxHashMap::<_, usize>::default(), FxHashMap::<_, usize>::default());
+    let mut untimed = Vec::new();
     for entries in &benchmarks {
-        let Some(outcome) = outcome(entries) else { continue };
         let Entry { name, table, .. } = &entries[0];
+        let is_timed = |outcome: &Outcome| outcome.column(SECONDS).is_some_and(|times| !times.contains(&0.0));
+        let Some(outcome) = outcome(entries).filter(is_timed) else {
+            let is_known = |entry: &Entry| entry.has_failed || ["BigO", "RMS"].contains(&entry.aggregate());
+            untimed.extend((!entries.iter().any(is_known)).then_some(name));
+            continue;
+        };
         let count = namesakes.entry((name, table)).or_default();
         *count += 1;
         let dump = dumps.entry((name, *count)).or_default();
         *dump += 1;
         let trace = Some(if *count > 1 { format!("{name} #{count}") } else { name.clone() });
         results.outcomes.push(Outcome { trace, dump: *dump, ..outcome });
+    }
+    if !untimed.is_empty() {
+        let lack = format!(
+            "the benchmarks called {} have no run or mean above 0, as when their unit is too large for the console",
+            quoted(untimed)
+        );
+        if results.outcomes.is_empty() {
+            return Err(TableError::Whole(lack));
+        }
+        results.warn(format!("{lack}, and are left out"));
     }
     let failed = benchmarks.iter().filter(|entries| entries.iter().any(|entry| entry.has_failed));
     let failed = quoted(failed.map(|entries| &entries[0].name));

@@ -104,6 +104,7 @@ fn a_column_that_may_be_a_parameter_is_named_and_refused_if_the_results_are_far_
         assert_refused(&table(3.0), &[&remedy, "--dump runs"]);
         assert_warns(&read(&table(2.02)), &remedy);
     }
+    assert_warns(&read("trace,loads,seconds\nx,70,2\nx,72,3\ny,15,2\ny,18,3\n"), "`loads`");
     for (heading, [one, two]) in [("i", ["0", "1"]), ("", ["0", "1"]), ("energy", ["81.2345", "97.0012"])] {
         let results = read(&format!("{heading},seconds,loads\n{one},2,70\n{two},3,72\n"));
         assert_eq!(results.outcomes[0].column("seconds"), Some(&[2.0, 3.0][..]));

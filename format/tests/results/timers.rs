@@ -311,3 +311,13 @@ fn only_repetitions_that_follow_each_other_are_runs_of_a_benchmark() {
     );
     assert_eq!(found(table(&["a_mean", "a_stddev"]).repeat(2)), [(1, 1, a.clone()), (1, 2, a)]);
 }
+
+#[test]
+fn a_statistic_of_the_users_own_and_a_time_rounded_to_nothing_are_no_results() {
+    let rows =
+        ["a_mean 4", "a_stddev 1", "a_top_tenth 6", "a_b 7", "a_b_mean 7", "a_b_stddev 0", "quick 0.000"];
+    let rows: String = rows.map(|row| format!("{row} ms 1 ms 3\n")).concat();
+    let results = read(&format!("Benchmark Time CPU Iterations\n{rows}"));
+    assert_eq!(Vec::from_iter(results.outcomes.iter().filter_map(|one| one.trace.as_deref())), ["a", "a_b"]);
+    assert_warns(&results, "`quick` have no run or mean above 0");
+}

@@ -6,7 +6,7 @@
 
 use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::layout::{CONFIG, Layout, ROLES, TRACE, label};
 use crate::results::outcome::{CYCLES, INSTRUCTIONS, Outcome, Results, SECONDS, quoted};
@@ -58,6 +58,12 @@ fn is_chosen(value: &f64) -> bool {
 
 fn varies(values: &[f64]) -> bool {
     values.iter().any(|&value| value != values[0])
+}
+
+/// Whether several results have no more values among them than one has rows, which a counter would have.
+fn are_shared<'a>(lists: impl Iterator<Item = &'a [f64]> + Clone) -> bool {
+    let values: FxHashSet<u64> = lists.clone().flatten().map(|value| value.to_bits()).collect();
+    lists.map(<[f64]>::len).any(|rows| values.len() <= rows)
 }
 
 fn sorted(values: &[f64]) -> Vec<f64> {
@@ -198,7 +204,7 @@ impl Evidence {
                 }
                 () if column.has_codes => Some(column.leads && !has_word(heading, MEASUREMENTS)),
                 () if is_index || !numbers().any(varies) || !numbers().flatten().all(is_chosen) => None,
-                () => Some(column.leads && !has_word(heading, MEASUREMENTS)),
+                () => Some(column.leads && !has_word(heading, MEASUREMENTS) && are_shared(numbers())),
             }
         };
         self.columns.iter().filter_map(|column| Some((column.label.as_str(), doubt(column)?))).collect()
