@@ -320,4 +320,10 @@ fn a_statistic_of_the_users_own_and_a_time_rounded_to_nothing_are_no_results() {
     let results = read(&format!("Benchmark Time CPU Iterations\n{rows}"));
     assert_eq!(Vec::from_iter(results.outcomes.iter().filter_map(|one| one.trace.as_deref())), ["a", "a_b"]);
     assert_warns(&results, "`quick` have no run or mean above 0");
+    let after_percentage = "a_mean 4 s 4 s 3\na_stddev 1 s 1 s 3\na_cv 25 % 25 % 3\na_max 6 s 6 s 3\n";
+    assert_eq!(read(&format!("Benchmark Time CPU Iterations\n{after_percentage}")).outcomes.len(), 1);
+    assert_refused(
+        "name,iterations,real_time,cpu_time,time_unit\nBM_a,9,1,1,ticks\n",
+        &["line 2", "`ticks`"],
+    );
 }

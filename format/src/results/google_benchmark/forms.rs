@@ -105,8 +105,8 @@ pub(in crate::results) fn read_csv(text: &str) -> Result<Results, TableError> {
                         .for_each(|count| entry.add_counter(name, count));
                 }
             }
-            // Only a percentage or a fit of the complexity has no unit of time, and each is named after a benchmark.
-            None if !entry.has_failed && !entry.name.contains('_') => {
+            // A percentage has no unit, and a fit of the complexity has its formula there.
+            None if !entry.has_failed && !sheet.text(unit)?.is_empty() && !entry.name.ends_with("_BigO") => {
                 return Err(sheet.fault(format!("`{}` is no unit of time", sheet.text(unit)?)));
             }
             _ => {}
@@ -143,7 +143,7 @@ pub(in crate::results) fn read(text: &str) -> Result<Results, TableError> {
         let (name, numbers) = words.split_at(start + 1);
         let mut entry = Entry { name: name.join(" "), table, ..Entry::default() };
         match *numbers {
-            [_, "%", ..] => {}
+            [_, "%", ..] => entry.iterations = numbers.get(4).and_then(|count| count.parse().ok()),
             [elapsed, unit, cpu, cpu_unit, iterations, ..] if unit == cpu_unit => {
                 let unit = seconds_in(unit).unwrap_or(1.0);
                 entry.iterations = iterations.parse().ok();
