@@ -62,15 +62,16 @@ fn a_program_that_cannot_be_loaded_is_refused_with_the_cause_also_after_an_exec(
     bench.out(
         "gcc -fno-pie -no-pie -mcmodel=medium large.c -o fixed; gcc empty.c -o whole; head -c 4000 whole > cut
          gcc empty.c -Wl,--dynamic-linker=/no/such/loader -o foreign; gcc -fsanitize=address empty.c -o checked
-         cp whole mighty; chmod u+s mighty; chmod +x cut orphan",
+         gcc -fsanitize=leak empty.c -o watched; cp whole mighty; chmod u+s mighty; chmod +x cut orphan",
     );
-    let cases: [(&str, &[&str]); 6] = [
+    let cases: [(&str, &[&str]); 7] = [
         ("./fixed", &["2,000 MiB", "-pie"]),
         ("./cut", &["cut short"]),
         ("./foreign", &["/no/such/loader"]),
         ("./orphan", &["/no/such/shell"]),
         ("./mighty", &["setuid"]),
         ("./checked", &["-fsanitize"]),
+        ("./watched", &["-fsanitize"]),
     ];
     for (program, words) in cases {
         assert_refused(&bench, program, words);

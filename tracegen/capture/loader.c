@@ -42,9 +42,11 @@ STAND_IN(vgModuleLocal_symerr, void, const DebugInfo *object, Bool is_serious, c
              VG_(DebugInfo_get_filename)(object), cause);
 }
 
-/* These sanitisers want addresses that the recorder has, and abort with a page of text. */
+/* Two of these sanitisers want addresses that the recorder has, and abort with a page of text. The one for leaks
+ * hangs when the program ends. */
 void refuse_if_sanitiser_starts(const HChar *symbol) {
-    if (is_c_function(symbol, "__asan_init") || is_c_function(symbol, "__msan_init"))
+    if (is_c_function(symbol, "__asan_init") || is_c_function(symbol, "__msan_init") ||
+        is_c_function(symbol, "__lsan_init"))
         refuse("the program is built with a sanitiser that cannot run under Valgrind; build it without `-fsanitize`");
 }
 
