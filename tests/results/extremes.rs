@@ -58,8 +58,9 @@ fn gains_and_losses_that_cancel_are_no_gain_and_an_endless_interval_says_so() {
 
 #[test]
 fn pairing_never_saves_more_than_the_trace_has() {
-    let wave =
-        |period: usize, size: f64| (0..40).map(move |unit| if unit / period % 2 == 0 { size } else { -size });
+    let wave = |period: usize, size: f64| {
+        (0..40usize).map(move |unit| if (unit / period).is_multiple_of(2) { size } else { -size })
+    };
     let old: Vec<f64> = wave(1, 300.0).map(|phase| 1000.0 + phase).collect();
     let with_noise =
         |size| old.iter().zip(wave(2, size)).map(|(old, noise)| old + noise).collect::<Vec<f64>>();
