@@ -74,8 +74,9 @@ fn medley_blocks(script: &mut Script, random: &mut Random) -> Vec<BlockId> {
         );
         let mut branch =
             Instruction::new(4, Class::Branch).with_branch(BRANCHES[number / 3 % BRANCHES.len()]);
-        branch.hints =
-            branch.hints.with(Hints::BACKWARD, number % 2 == 0 && branch.branch == BranchKind::Conditional);
+        branch.hints = branch
+            .hints
+            .with(Hints::BACKWARD, number.is_multiple_of(2) && branch.branch == BranchKind::Conditional);
         let mut instructions =
             vec![Instruction::new(4, Class::Move).with_operands(&[], &registers[2], &load)];
         instructions.extend(vec![computation; 1 + random.place(6)]);
