@@ -170,7 +170,7 @@ macro_rules! pages_with_commands {
     };
 }
 
-pages_with_commands!(tutorial recording model sampling phases threads exchange synthetic estimate pandas studies);
+pages_with_commands!(tutorial recording model sampling claims phases threads exchange synthetic estimate pandas studies);
 
 /// Whether a page that shows `shown` under `mark` passes, when its command prints `printed`.
 fn passes(mark: &str, shown: &str, printed: &str) -> bool {

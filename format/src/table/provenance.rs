@@ -111,6 +111,22 @@ words! {
 }
 
 words! {
+    /// What was warmed less than it usually is, so that a window may start with a bias.
+    Shortfall {
+        /// Indexed warming was asked for on a machine whose caches a checkpoint cannot restore.
+        Checkpoint = "checkpoint",
+        /// The caches' lead was shorter than the default.
+        Caches = "caches",
+        /// The predictors' lead was shorter than the default.
+        Predictors = "predictors",
+        /// A slice held less of the past than the default.
+        Slice = "slice",
+        /// Short windows had too little detailed warm-up to fill the pipeline.
+        WarmUp = "warm-up",
+    }
+}
+
+words! {
     /// Where a trace came from.
     Origin {
         /// A program was recorded.
@@ -133,8 +149,10 @@ words! {
         Signal = "signal",
         /// The trace was made with a limit, and reached it.
         Limit = "limit",
-        /// The trace is a slice that leaves out later instructions or other threads.
+        /// The trace is a slice that leaves out later instructions.
         Slice = "slice",
+        /// The trace is a slice that leaves out other threads.
+        Thread = "thread",
         /// The rest was lost to damage.
         Salvage = "salvage",
     }
@@ -155,9 +173,9 @@ impl Sampling {
 }
 
 impl End {
-    /// Whether the program had more to do.
-    pub fn is_early(self) -> bool {
-        !matches!(self, Self::Exit | Self::Failure)
+    /// Whether the trace holds all that the program did up to where it, or the user, chose to stop.
+    pub fn is_chosen(self) -> bool {
+        matches!(self, Self::Exit | Self::Failure | Self::Limit | Self::Slice)
     }
 }
 
@@ -220,8 +238,10 @@ provenance! {
         after only a slice or some transactions, and `mixed` if shards differed and one was cold.",
     seed: u64 = "The seed of whatever was random in the run.",
     warm_up: u64 = "The instructions, or else the transactions, that ran in detail before each window.",
-    cache_warming: u64 = "With indexed warming, the value of `--cache-warming` that the run settled on.",
-    predictor_warming: u64 = "The same for `--predictor-warming`.",
+    cache_warming: u64 = "With indexed warming, the value of `--cache-lead` that the run settled on.",
+    predictor_warming: u64 = "The same for `--predictor-lead`.",
+    short_warming: Shortfall = "What was warmed too briefly to be trusted, if anything: the `caches`, the `predictors`, a \
+        `slice` or the detailed `warm-up`. It is `checkpoint` if indexed warming could not restore a cache.",
     target_error: f64 = "The error that decided the size of the sample, as in 0.02.",
     target_confidence: f64 = "The confidence of that error, as in 0.95.",
     config_position: u64 = "The machine's place among those of its run, counted from 1. The first is the baseline.",
@@ -231,7 +251,8 @@ provenance! {
     trace_total: u64 = "The instructions of all those threads together.",
     trace_origin: Origin = "Whether the trace is `recorded`, `imported` or `synthetic`.",
     trace_skipped: u64 = "The program's instructions before the first one in the trace.",
-    trace_end: End = "Why the trace ends, if that is known: `exit`, `failure`, `signal`, `limit`, `slice` or `salvage`.",
+    trace_end: End = "Why the trace ends, if that is known: `exit`, `failure`, `signal`, `limit`, `slice` or `salvage`. \
+        It is `thread` for one thread that was cut from several.",
     trace_children: u64 = "The child processes that ran without being recorded.",
     trace_lacks: Lacks = "What an imported trace does not hold, such as `dependences` or `branches`.",
 }

@@ -25,6 +25,9 @@ pub struct SliceSource {
 }
 
 impl SliceSource {
+    /// The instructions before its window that a slice holds, unless the user asks for another number.
+    pub const USUAL_WARM_UP: u64 = 10_000_000;
+
     /// The source of a slice that ends with `window` of `trace`.
     pub fn new(trace: TraceLabel, window: Window) -> Self {
         Self { trace, window }

@@ -41,6 +41,9 @@ pub struct Series {
     pub parameters: Vec<(String, String)>,
     /// How the rows were made.
     pub provenance: Provenance,
+    /// Whether its command's rows were merged under one header with those of a command whose first machine was
+    /// another. Nothing but the order of the rows then says which of the two came first.
+    pub has_rival: bool,
 }
 
 impl Rows for Series {
@@ -72,6 +75,7 @@ impl Series {
             clock_mhz: None,
             parameters: Vec::new(),
             provenance: Provenance::default(),
+            has_rival: false,
         }
     }
 
@@ -190,9 +194,11 @@ impl Units {
         let (mut layout, mut current) = (Layout::default(), None);
         // For each counter column of the layout, its place in the current series.
         let mut targets = Vec::new();
+        // The first machine under this header that was the first of its command.
+        let mut leader: Option<String> = None;
         while let Some(line) = sheet.advance()? {
             if line == Line::Header {
-                (layout, current) = (Layout::of(&sheet)?, None);
+                (layout, current, leader) = (Layout::of(&sheet)?, None, None);
                 continue;
             }
             let place = self.place_of(&sheet, &layout, current)?;
@@ -200,6 +206,9 @@ impl Units {
             let (series, continues) = (&mut self.series[place], current.replace(place) == Some(place));
             layout.provenance.read(&sheet, &mut series.provenance, continues)?;
             if !continues {
+                if series.provenance.config_position == Some(1) {
+                    series.has_rival |= *leader.get_or_insert_with(|| series.config.clone()) != series.config;
+                }
                 targets.clear();
                 for name in layout.counters.iter().map(|&column| &sheet.names()[column]) {
                     targets.push(series.counters.iter().position(|(known, _)| known == name).unwrap_or_else(

@@ -119,9 +119,12 @@ pub struct Ending {
     /// Whether this is only the start of a trace that was damaged.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub salvaged: bool,
-    /// Whether this is a slice that leaves out later instructions, or other threads.
+    /// Whether this is a slice that leaves out later instructions.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub sliced: bool,
+    /// Whether this is a slice that leaves out other threads.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lone_thread: bool,
 }
 
 /// Dynamic counts. An access that reads and writes counts as a load, a store and a modify.

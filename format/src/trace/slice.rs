@@ -77,8 +77,10 @@ impl Selection {
 
     /// How its slice from the trace with `summary` ends.
     fn ending_from(&self, summary: &Summary) -> Ending {
-        let is_to_the_end = summary.threads.len() == 1 && self.range.end >= summary.counts().instructions;
-        Ending { sliced: summary.ending.sliced || !is_to_the_end, ..summary.ending.clone() }
+        let (mut ending, own) = (summary.ending.clone(), summary.threads.get(self.thread as usize));
+        ending.sliced |= own.is_some_and(|own| self.range.end < own.counts.instructions);
+        ending.lone_thread |= summary.threads.len() > 1;
+        ending
     }
 
     /// Why the selection holds no instruction of the trace, if it holds none.

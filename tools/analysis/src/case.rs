@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use anyhow::{Context, ensure};
 use simstrata_format::results::{Spread, Tool};
-use simstrata_format::table::{Series, Window};
+use simstrata_format::table::{Provenance, Series, Window};
+
+use crate::limits::Limit;
 
 /// The clock of a table without that column: the machines' default.
 const DEFAULT_MHZ: f64 = 1000.0;
@@ -92,6 +94,16 @@ impl Case {
     /// The tool that made the results and the first of its files, unless that is `ooo-replay`.
     pub fn origin(&self) -> Option<(Tool, &str)> {
         self.foreign.as_ref().map(|foreign| (foreign.tool, foreign.file.as_str()))
+    }
+
+    /// How its rows were made, as far as they say.
+    pub fn provenance(&self) -> &Provenance {
+        &self.rows.provenance
+    }
+
+    /// What keeps its results from being those of a whole, fully warmed run.
+    pub fn limits(&self) -> Vec<Limit> {
+        Limit::of(&self.rows)
     }
 
     /// How many runs it has.

@@ -73,8 +73,12 @@ fn run_measures(case: &Case) -> anyhow::Result<(Vec<f64>, String)> {
 }
 
 /// Each design against the baseline, or without one against each that comes before it.
-fn chosen_pairs<'a>(cases: &'a [Case], baseline: Option<&str>) -> anyhow::Result<Vec<(&'a Case, &'a Case)>> {
-    let with_baseline = pairs(cases, baseline)?;
+fn chosen_pairs<'a>(
+    cases: &'a [Case],
+    baseline: Option<&str>,
+    study: &Study,
+) -> anyhow::Result<Vec<(&'a Case, &'a Case)>> {
+    let with_baseline = pairs(cases, baseline, study)?;
     if baseline.is_some() {
         return Ok(with_baseline);
     }
@@ -135,7 +139,7 @@ pub fn differences<'a>(
 ) -> anyhow::Result<Differences<'a>> {
     let test = |(base, case)| difference(base, case, study.significance(significance), study);
     Ok(Differences {
-        pairs: chosen_pairs(cases, baseline)?.into_iter().map(test).collect::<anyhow::Result<_>>()?,
+        pairs: chosen_pairs(cases, baseline, study)?.into_iter().map(test).collect::<anyhow::Result<_>>()?,
         is_sampled: cases.iter().any(|case| case.windows().len() > 1 && !case.is_full()),
     })
 }

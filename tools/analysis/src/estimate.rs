@@ -1,6 +1,7 @@
 //! A quantity with its interval.
 
 use crate::case::Case;
+use crate::limits::Limit;
 use crate::quantity::{Quantity, Standing};
 use crate::study::Study;
 use crate::warning::{Caveat, Warning};
@@ -19,6 +20,8 @@ pub struct Estimate<'a> {
     pub confidence: f64,
     /// Why the interval should not be trusted.
     pub caveat: Option<Caveat>,
+    /// What the interval does not allow for.
+    pub limits: Vec<Limit>,
 }
 
 impl<'a> Estimate<'a> {
@@ -36,8 +39,8 @@ impl<'a> Estimate<'a> {
     pub(crate) fn at(confidence: f64, case: &'a Case, quantity: Quantity, study: &Study) -> Self {
         let half_width = quantity.half_width(confidence, study.interval);
         Self::warn(case, &quantity, study);
-        let Quantity { value, standing, caveat, .. } = quantity;
-        Self { case, value, standing, interval: around(value, half_width), confidence, caveat }
+        let Quantity { value, standing, caveat, limits, .. } = quantity;
+        Self { case, value, standing, interval: around(value, half_width), confidence, caveat, limits }
     }
 
     pub(crate) fn warn(case: &Case, quantity: &Quantity, study: &Study) {

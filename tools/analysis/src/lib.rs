@@ -8,6 +8,7 @@
 //! | `study`, `warning` | what all findings share, and the reasons to doubt one |
 //! | [`intake`], `pattern` | read the files into cases, and take names apart |
 //! | `case`, `pairs` | all runs of a configuration on a trace, and which is whose baseline |
+//! | `limits` | what rows say of themselves that keeps a result from being exact |
 //! | `quantity`, `estimate` | a ratio with its errors, and the interval that those give |
 //! | [`list`], [`cpi`], [`rate`] | what one case measured |
 //! | [`speedup`], `ranking` | designs against a baseline, and their order |
@@ -24,6 +25,7 @@ pub mod cpi;
 mod estimate;
 pub mod functions;
 pub mod intake;
+mod limits;
 pub mod list;
 pub mod overview;
 mod pairs;
@@ -44,6 +46,7 @@ mod warning;
 
 pub use case::Case;
 pub use estimate::Estimate;
+pub use limits::Limit;
 pub use pattern::Pattern;
 pub use quantity::Standing;
 pub use study::Study;

@@ -3,6 +3,8 @@
 use anyhow::{anyhow, bail};
 
 use crate::case::{Case, grouped_by};
+use crate::study::Study;
+use crate::warning::Warning;
 
 fn refusal(a: &Case, b: &Case) -> anyhow::Error {
     let describe = |case: &Case| match case.foreign {
@@ -32,6 +34,7 @@ pub(crate) fn check_baseline(cases: &[Case], baseline: Option<&str>) -> anyhow::
 pub(crate) fn pairs<'a>(
     cases: &'a [Case],
     baseline: Option<&str>,
+    study: &Study,
 ) -> anyhow::Result<Vec<(&'a Case, &'a Case)>> {
     check_baseline(cases, baseline)?;
     let name = baseline.unwrap_or(cases[0].config());
@@ -45,6 +48,9 @@ pub(crate) fn pairs<'a>(
             bail!("a speedup needs two configurations, and there is only `{name}`: give ooo-replay -c twice")
         }
         _ => {}
+    }
+    if baseline.is_none() && cases.iter().any(|case| case.rows.has_rival) {
+        study.warn(Warning::UnsettledBaseline(name.to_owned()));
     }
     let mut pairs = Vec::new();
     for group in grouped_by(others.iter().chain(&bases).copied(), |case| case.rows.trace.id.as_str()) {

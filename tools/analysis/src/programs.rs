@@ -6,9 +6,10 @@ use simstrata_stats::Score;
 
 use crate::case::{Case, by_trace, grouped_by};
 use crate::estimate::{Estimate, around};
+use crate::limits::Limit;
 use crate::pairs::pairs;
 use crate::pattern::Pattern;
-use crate::quantity::{Quantity, Timing};
+use crate::quantity::{Quantity, Standing, Timing};
 use crate::speedup::check_work;
 use crate::study::Study;
 use crate::warning::Warning;
@@ -43,6 +44,10 @@ pub struct Program<'a> {
     pub inputs: usize,
     /// The mean over those.
     pub score: Score,
+    /// What is known of the error of the trace that least is known of.
+    pub standing: Standing,
+    /// What its interval does not allow for.
+    pub limits: Vec<Limit>,
 }
 
 impl Program<'_> {
@@ -67,11 +72,24 @@ impl Scores<'_> {
         self.programs.iter().map(|program| program.score.value).collect()
     }
 
+    /// What is known of the error of the program that least is known of.
+    pub fn standing(&self) -> Standing {
+        self.programs.iter().map(|program| program.standing).max().unwrap_or(Standing::Unknown)
+    }
+
+    /// What the intervals of its means do not allow for.
+    pub fn limits(&self) -> Vec<Limit> {
+        Limit::union(self.programs.iter().flat_map(|program| program.limits.iter().copied()))
+    }
+
     /// What the scores are.
     pub fn metric(&self) -> Metric {
         if self.baseline.is_some() { Metric::Speedup } else { Metric::Cpi }
     }
 }
+
+/// A case, the name of its baseline, its score, and the quantity that gave that.
+type Input<'a> = (&'a Case, Option<&'a str>, Score, Quantity);
 
 /// Means over different traces would rank the configurations by which traces they lack.
 fn check_complete(cases: &[Case]) -> anyhow::Result<()> {
@@ -131,19 +149,20 @@ impl Programs {
     ) -> anyhow::Result<Vec<Scores<'a>>> {
         check_complete(cases)?;
         self.check_names(cases, study);
-        let mut inputs: Vec<(&Case, Option<&str>, Score)> = Vec::new();
+        let mut inputs: Vec<Input> = Vec::new();
         let mut add = |case: &'a Case, base: Option<&'a Case>, quantity: Quantity| {
             ensure!(quantity.value > 0.0, "{} took no cycles", case.name());
             let score =
                 Score { value: quantity.value, half_width: quantity.half_width(confidence, study.interval) };
             Estimate::warn(case, &quantity, study);
-            inputs.push((case, base.map(Case::config), score));
+            inputs.push((case, base.map(Case::config), score, quantity));
             Ok(())
         };
         match metric {
             Metric::Cpi => cases.iter().try_for_each(|case| add(case, None, Quantity::cpi(case)?))?,
             Metric::Speedup => {
-                for pairs in grouped_by(pairs(cases, baseline)?, |(base, _)| std::ptr::from_ref(*base)) {
+                for pairs in grouped_by(pairs(cases, baseline, study)?, |(base, _)| std::ptr::from_ref(*base))
+                {
                     let timing = Timing::of(pairs[0].0)?;
                     for (base, other) in pairs {
                         check_work(base, other, study);
@@ -152,12 +171,14 @@ impl Programs {
                 }
             }
         }
-        let program = |own: Vec<&(&'a Case, Option<&'a str>, Score)>| Program {
+        let program = |own: Vec<&Input<'a>>| Program {
             name: self.name_of(own[0].0.trace()),
             inputs: own.len(),
             score: Score::of_inputs(&own.iter().map(|input| input.2).collect::<Vec<_>>()),
+            standing: own.iter().map(|input| input.3.standing).max().unwrap_or(Standing::Unknown),
+            limits: Limit::union(own.iter().flat_map(|input| input.3.limits.iter().copied())),
         };
-        let scores = |own: Vec<(&'a Case, Option<&'a str>, Score)>| Scores {
+        let scores = |own: Vec<Input<'a>>| Scores {
             config: own[0].0.config(),
             baseline: own[0].1,
             programs: grouped_by(&own, |input| self.name_of(input.0.trace()))

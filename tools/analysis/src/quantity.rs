@@ -8,15 +8,16 @@ use simstrata_format::table::Window;
 use simstrata_stats::{Interval, Moments, Observation, Ratio, Variance, ratio_estimate};
 
 use crate::case::Case;
+use crate::limits::{Limit, is_unbroken};
 use crate::warning::Caveat;
 
-/// What is known of the error of an estimate.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// What is known of the error of an estimate, from the most to the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standing {
     /// There is none.
     Exact,
-    /// Every instruction ran, but each segment had a start of its own.
-    Segmented,
+    /// Every instruction ran, but in pieces with a start each, or the trace has a [`Limit`].
+    Unsampled,
     /// Windows or runs show how large it is.
     Estimated,
     /// Nothing shows how large the error is.
@@ -33,6 +34,7 @@ pub(crate) struct Quantity {
     is_sampled: bool,
     noise: Option<Variance>,
     pub(crate) caveat: Option<Caveat>,
+    pub(crate) limits: Vec<Limit>,
 }
 
 fn ratio_of(windows: &[Window], above: &[f64], below: &[f64]) -> Option<Ratio> {
@@ -64,6 +66,7 @@ impl Quantity {
             is_sampled: false,
             noise: between_runs,
             caveat: None,
+            limits: Limit::union(cases.iter().flat_map(|case| case.limits())),
         };
         let sample = ratio.filter(|_| case.foreign.is_none() && !case.is_full());
         let of_measured_share = between_runs.map(|noise| noise.scaled(case.fraction()));
@@ -98,7 +101,9 @@ impl Quantity {
             Some(_) => Standing::Estimated,
             None if quantity.is_sampled => Standing::Estimated,
             None if case.foreign.is_some() || !case.is_full() => Standing::Unknown,
-            None if case.windows().iter().any(|window| window.stratum != 0) => Standing::Segmented,
+            None if quantity.limits.iter().any(|limit| matches!(limit, Limit::Cold(_))) => Standing::Unknown,
+            None if !quantity.limits.iter().all(Limit::allows_exactness) => Standing::Unsampled,
+            None if !cases.iter().all(|case| is_unbroken(&case.rows)) => Standing::Unsampled,
             None => Standing::Exact,
         };
         quantity

@@ -7,6 +7,7 @@ use simstrata_format::table::columns::{self, CORE_SETTINGS};
 
 use crate::case::Case;
 use crate::estimate::Estimate;
+use crate::limits::Limit;
 use crate::quantity::Quantity;
 use crate::study::Study;
 
@@ -57,8 +58,13 @@ impl Rate {
                     column(case, "instructions")?.iter().map(|instructions| instructions / 1000.0).collect()
                 }
             };
-            let rate = Quantity::of(case, &column(case, &self.counter)?, &below)
+            let mut rate = Quantity::of(case, &column(case, &self.counter)?, &below)
                 .with_context(|| format!("`{}` has no {}", case.config(), self.unit()))?;
+            let columns = [&self.counter, self.per.as_deref().unwrap_or("instructions")];
+            rate.limits.retain(|limit| match limit {
+                Limit::Lacks(lacks) => columns.iter().any(|column| lacks.spoils(column)),
+                _ => true,
+            });
             Ok(Estimate::new(case, rate, study))
         };
         cases.iter().map(estimate).collect()

@@ -55,7 +55,7 @@ pub fn sample_sizes<'a>(
     let cpi_size = |case| size(case, Metric::Cpi, Quantity::cpi(case)?);
     let mut sizes = cases.iter().map(cpi_size).collect::<anyhow::Result<Vec<_>>>()?;
     if has_several_configs(cases) {
-        for (base, case) in pairs(cases, baseline)? {
+        for (base, case) in pairs(cases, baseline, study)? {
             ensure!(
                 base.windows() == case.windows(),
                 "`{}` and `{}` ran different windows",

@@ -158,7 +158,7 @@ fn contest<'a>(
 
 /// The speedup of each design over the baseline, on each trace.
 pub fn speedups<'a>(cases: &'a [Case], pairing: &Pairing, study: &Study) -> anyhow::Result<Speedups<'a>> {
-    let traces = grouped_by(pairs(cases, pairing.baseline.as_deref())?, |(base, _)| base.trace_id());
+    let traces = grouped_by(pairs(cases, pairing.baseline.as_deref(), study)?, |(base, _)| base.trace_id());
     let tests: usize = traces.iter().map(|others| others.len() * (others.len() + 1) / 2).sum();
     let of_each = study.confidence_of_each(tests, pairing.bonferroni);
     let contests =

@@ -2,6 +2,8 @@
 
 use simstrata_stats::Doubt;
 
+use crate::limits::Limit;
+
 /// Why an interval is missing, or covers less than one would think.
 #[derive(Clone, Debug)]
 pub enum Caveat {
@@ -26,6 +28,15 @@ pub enum Caveat {
 pub enum Warning {
     /// A reader's or the intake's own message, which names its file.
     Intake(String),
+    /// The rows of a trace have a grave limit.
+    Limit {
+        /// The name of the trace.
+        trace: String,
+        /// What keeps them from being exact.
+        limit: Limit,
+    },
+    /// This is the baseline only because of the order of the rows, which a sort may have changed.
+    UnsettledBaseline(String),
     /// An estimate has a caveat.
     Estimate {
         /// The name of its case.

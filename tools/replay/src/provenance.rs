@@ -1,11 +1,16 @@
 //! What rows say of the trace that they are about, and of the way in which they were made.
 
-use simstrata_format::table::provenance::{self, End, Origin};
+use simstrata_format::table::provenance::{self, End, Origin, Shortfall};
 use simstrata_format::table::{Provenance, SliceSource, Window};
 use simstrata_format::trace::{Header, Outcome, Summary};
 
 use crate::run::Study;
-use crate::warming::Warming;
+use crate::warming::{Warming, WarmingLength};
+
+/// This much detailed warm-up fills the ROB and the queues of every built-in machine several times.
+const LEAST_WARM_UP: u64 = 2_000;
+/// An empty pipeline costs some hundreds of cycles, which do not count in a stretch as long as this.
+const LONG_STRETCH: u64 = 1_000_000;
 
 fn origin(header: &Header) -> Origin {
     match header.synthetic {
@@ -17,8 +22,9 @@ fn origin(header: &Header) -> Origin {
 
 fn end(Summary { ending, .. }: &Summary) -> Option<End> {
     Some(match ending.outcome {
-        _ if ending.sliced => End::Slice,
+        _ if ending.lone_thread => End::Thread,
         _ if ending.salvaged => End::Salvage,
+        _ if ending.sliced => End::Slice,
         None => return None,
         Some(Outcome::Exit(0)) => End::Exit,
         Some(Outcome::Exit(_)) => End::Failure,
@@ -42,7 +48,7 @@ pub(crate) fn of_traces(traces: &[(&Header, &Summary)], seed: u64) -> Provenance
     made.trace_total = total(|_, summary| summary.counts().instructions);
     made.trace_origin = origins.max_by_key(|&origin| origin != Origin::Recorded);
     made.trace_skipped = total(|header, _| header.skipped);
-    made.trace_end = ends.max_by_key(|&end| (end.is_early(), end != End::Exit));
+    made.trace_end = ends.max_by_key(|&end| (!end.is_chosen(), end != End::Exit));
     made.trace_children = total(|_, summary| summary.ending.unrecorded_children);
     made.trace_lacks =
         traces.iter().map(|trace| trace.0.lacks()).reduce(|a, b| a | b).filter(|all| !all.is_empty());
@@ -56,11 +62,36 @@ pub(crate) fn of_thread(header: &Header, summary: &Summary, thread: u32, seed: u
     made
 }
 
-/// Of windows that were chosen by `sampling`, and ran in `study` after this `warming`.
-pub(crate) fn of_windows(sampling: provenance::Sampling, warming: Warming, study: &Study) -> Provenance {
+/// The gravest way in which `warming` falls short for the windows of `plan`, if it does.
+fn shortfall(plan: &[Window], warming: Warming, study: &Study) -> Option<Shortfall> {
+    let stretches = plan.chunk_by(|a, b| a.start + a.instructions == b.start);
+    let starts = stretches.filter(|stretch| stretch[0].start > study.warm_up).count() as u64;
+    let measured: u64 = plan.iter().map(|window| window.instructions).sum();
+    let (usual, configs) = (WarmingLength::default(), study.configs);
+    match warming {
+        _ if plan.iter().all(|window| window.start <= study.warm_up) => None,
+        // That says more already.
+        Warming::Cold | Warming::ColdHit => None,
+        Warming::Indexed(..) if study.obstacle_to_indexing().is_some() => Some(Shortfall::Checkpoint),
+        Warming::Indexed(_, length) if length.caches < usual.caches => Some(Shortfall::Caches),
+        Warming::Indexed(_, length) if length.predictors_for(configs) < usual.predictors_for(configs) => {
+            Some(Shortfall::Predictors)
+        }
+        _ => (study.warm_up < LEAST_WARM_UP && measured < starts * LONG_STRETCH).then_some(Shortfall::WarmUp),
+    }
+}
+
+/// Of a `plan` that was chosen by `sampling`, and ran in `study` after this `warming`.
+pub(crate) fn of_windows(
+    sampling: provenance::Sampling,
+    plan: &[Window],
+    warming: Warming,
+    study: &Study,
+) -> Provenance {
     let mut made = Provenance::default();
     let is_full_run = sampling == provenance::Sampling::Full && matches!(warming, Warming::Continuous);
     (made.sampling, made.warm_up) = (Some(sampling), (!is_full_run).then_some(study.warm_up));
+    made.short_warming = shortfall(plan, warming, study);
     made.warming = Some(match warming {
         Warming::Cold => provenance::Warming::Cold,
         Warming::ColdHit => provenance::Warming::ColdHit,
@@ -74,12 +105,15 @@ pub(crate) fn of_windows(sampling: provenance::Sampling, warming: Warming, study
     made
 }
 
-/// What is `made` of the window `own` of a slice, as it reads for the trace that the slice was cut from. It is the
-/// same for all slices of a plan, and leaves out what a slice does not know of that trace.
+/// What is `made` of the window `own` of a slice, as it reads for the trace that the slice was cut from. It
+/// leaves out what a slice does not know of that trace.
 pub(crate) fn of_slice(mut made: Provenance, own: &Window, source: &SliceSource) -> Provenance {
     made.sampling = Some(provenance::Sampling::Slices);
     made.warming = made.warming.filter(|warming| warming.is_cold()).or(Some(provenance::Warming::Partial));
     let offset = source.window.start.saturating_sub(own.start);
+    if offset > 0 && own.start < SliceSource::USUAL_WARM_UP {
+        made.short_warming = Some(Shortfall::Slice);
+    }
     made.trace_skipped = made.trace_skipped.map(|skipped| skipped.saturating_sub(offset));
     (made.cache_warming, made.predictor_warming, made.trace_end) = (None, None, None);
     (made.thread, made.trace_threads, made.trace_total) = (None, None, None);

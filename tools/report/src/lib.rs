@@ -15,6 +15,7 @@ mod callgrind;
 mod chart;
 mod escape;
 pub mod findings;
+mod limits;
 mod number;
 mod page;
 mod record;
@@ -24,6 +25,7 @@ mod warning;
 
 pub use callgrind::write_callgrind;
 pub use escape::printable;
+pub use limits::remarks_on_traces;
 pub use number::{abbreviate, fixed, grouped, percentage};
 pub use page::Page;
 pub use reference::documented_keys;

@@ -21,10 +21,10 @@ pub(crate) type Keys = &'static [(&'static str, &'static str)];
 /// ```
 #[macro_export]
 macro_rules! keys {
-    ($keys:ident, fn $function:ident($($arguments:tt)*) { $($key:literal = $value:expr => $meaning:literal,)* }) => {
+    ($keys:ident, $visibility:vis fn $function:ident($($arguments:tt)*) { $($key:literal = $value:expr => $meaning:literal,)* }) => {
         pub(crate) const $keys: &[(&str, &str)] = &[$(($key, $meaning)),*];
 
-        fn $function($($arguments)*) -> serde_json::Map<String, serde_json::Value> {
+        $visibility fn $function($($arguments)*) -> serde_json::Map<String, serde_json::Value> {
             [$(($key.to_owned(), serde_json::json!($value))),*].into_iter().collect()
         }
     };

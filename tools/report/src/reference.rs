@@ -4,11 +4,12 @@ use crate::findings::{
     anova, compare, cpi, estimate, functions, list, rate, sample_size, similar, speedup, suite, unit_size,
     variability,
 };
-use crate::page::origin;
+use crate::limits;
+use crate::page::{methods, origin};
 use crate::record::Keys;
 
 const REPORTS: &[(&str, &[Keys])] = &[
-    ("cpi", &[estimate::KEYS, cpi::STACK, estimate::RUNS, cpi::KEYS]),
+    ("cpi", &[estimate::KEYS, cpi::STACK, estimate::RUNS, cpi::KEYS, limits::KEYS]),
     (
         "speedup",
         &[
@@ -18,23 +19,25 @@ const REPORTS: &[(&str, &[Keys])] = &[
             speedup::RANK,
             speedup::CHANGES,
             speedup::PARAMETERS,
+            limits::KEYS,
         ],
     ),
-    ("rate", &[estimate::KEYS, rate::KEYS, estimate::RUNS]),
+    ("rate", &[estimate::KEYS, rate::KEYS, estimate::RUNS, limits::KEYS]),
     ("sample-size", &[sample_size::KEYS]),
     ("autocorr", &[unit_size::LAG]),
     ("unit-size", &[unit_size::CHOICE]),
     ("variability", &[variability::KEYS]),
     ("compare", &[compare::KEYS]),
     ("anova", &[anova::KEYS]),
-    ("suite", &[suite::MEAN]),
-    ("suite --by-program", &[suite::PROGRAM]),
+    ("suite", &[suite::MEAN, limits::KEYS]),
+    ("suite --by-program", &[suite::PROGRAM, limits::KEYS]),
     ("similar", &[similar::KEYS]),
     (
         "functions",
         &[functions::KEYS, functions::SHARE, functions::CHANGE_OF_TIME, functions::COSTS, functions::CHANGES],
     ),
     ("list", &[list::KEYS, list::COUNTERS]),
+    ("report --table methods", &[methods::KEYS]),
     ("report --table traces", &[origin::TRACE]),
     ("report --table configurations", &[origin::CONFIGURATION]),
 ];

@@ -4,6 +4,8 @@ use rustc_hash::FxHashSet;
 use simstrata_analysis::{Caveat, Warning};
 use simstrata_stats::Doubt;
 
+use crate::limits;
+
 pub(crate) fn caveat(caveat: &Caveat) -> String {
     let words = match caveat {
         Caveat::Sample(Doubt::LoneUnit) => {
@@ -39,6 +41,11 @@ pub(crate) fn caveat(caveat: &Caveat) -> String {
 fn sentence(warning: &Warning) -> String {
     match warning {
         Warning::Intake(message) => message.clone(),
+        Warning::Limit { trace, limit } => format!("`{trace}`: {}", limits::words(limit)),
+        Warning::UnsettledBaseline(name) => format!(
+            "the rows of several commands share one header, so `{name}` is the baseline only because it comes first; \
+             --baseline names one"
+        ),
         Warning::Estimate { case, caveat: reason } => format!("{case}: {}", caveat(reason)),
         Warning::UnequalWork { case, baseline, ratio } => format!(
             "{case} ran {ratio:.3} times the instructions of `{baseline}`; the speedup is in time, and assumes the same work"

@@ -77,6 +77,7 @@ pub fn read(sources: &[Source], reading: &Reading, needs: &Needs, study: &Study)
     remarks.deliver(study)?;
     let series =
         if tables.is_empty() { Vec::new() } else { units.finish().with_context(|| names(&tables))? };
+    units::warn(sources, &series, &functions, study);
     let Reading { names, dump, core, weights, .. } = reading;
     if files.is_empty() && (names.is_some() || dump.is_some() || core.is_some() || weights.is_some()) {
         bail!(
@@ -104,10 +105,11 @@ pub fn read_cases(
 }
 
 /// Reads tables by function, and nothing else.
-pub fn read_costs(sources: &[Source]) -> anyhow::Result<Vec<FunctionCosts>> {
+pub fn read_costs(sources: &[Source], study: &Study) -> anyhow::Result<Vec<FunctionCosts>> {
     let mut all = Vec::new();
     for source in sources {
         all.extend(read_functions(source.open()?).context(source.clone())?);
     }
+    units::warn(sources, &[], &all, study);
     Ok(all)
 }

@@ -2,9 +2,30 @@
 
 use anyhow::ensure;
 use rustc_hash::FxHashMap;
-use simstrata_format::table::Series;
+use simstrata_format::table::{FunctionCosts, MissingConfigs, Series, TraceLabel};
 
+use super::source::{Source, names};
 use crate::case::Case;
+use crate::limits::Limit;
+use crate::study::Study;
+use crate::warning::Warning;
+
+fn warn_of_limits(trace: &TraceLabel, limits: Vec<Limit>, study: &Study) {
+    for limit in limits.into_iter().filter(Limit::is_grave) {
+        study.warn(Warning::Limit { trace: trace.name.clone(), limit });
+    }
+}
+
+/// Warns of what the rows of `tables` say of themselves, whichever question is asked of them.
+pub(super) fn warn(tables: &[Source], series: &[Series], costs: &[FunctionCosts], study: &Study) {
+    for missing in [MissingConfigs::find(series), MissingConfigs::find(costs)].into_iter().flatten() {
+        study.warn(Warning::Intake(format!("{}: {missing}", names(tables))));
+    }
+    series.iter().for_each(|rows| warn_of_limits(&rows.trace, Limit::of(rows), study));
+    for FunctionCosts { trace, provenance, .. } in costs {
+        warn_of_limits(trace, Limit::of_trace(trace, provenance), study);
+    }
+}
 
 /// The cases of one trace and configuration. There are several if a run comes again in another table.
 #[derive(Default)]

@@ -32,6 +32,8 @@ const USUAL_ERROR: f64 = 0.02;
 /// All findings. What the files do not allow is empty.
 #[derive(Default)]
 pub struct Overview<'a> {
+    /// Every case.
+    pub cases: &'a [Case],
     /// The first case of each trace.
     pub traces: Vec<&'a Case>,
     /// The first case of each configuration.
@@ -73,6 +75,7 @@ impl<'a> Overview<'a> {
     ) -> anyhow::Result<Self> {
         let (traces, baseline) = (by_trace(cases), averaging.pairing.baseline.as_deref());
         let mut overview = Self {
+            cases,
             traces: traces.iter().map(|cases| cases[0]).collect(),
             configs: grouped_by(cases, |case| case.config()).iter().map(|cases| cases[0]).collect(),
             ..Self::default()

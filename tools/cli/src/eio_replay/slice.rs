@@ -6,7 +6,7 @@ use anyhow::{Context, ensure};
 use clap::Args;
 use rayon::prelude::*;
 use simstrata_format::quantity::parse_count;
-use simstrata_format::table::{Window, read_plan};
+use simstrata_format::table::{SliceSource, Window, read_plan};
 use simstrata_format::trace::{self, SliceError, Writer};
 use simstrata_tracegen::export::Cutter;
 
@@ -16,8 +16,6 @@ use crate::options::Storage;
 use crate::output::Folder;
 use crate::progress::instruction_bar;
 use crate::thread::open_thread;
-
-const DEFAULT_WARM_UP: u64 = 10_000_000;
 
 #[derive(Args)]
 pub(crate) struct Slice {
@@ -53,7 +51,12 @@ impl Slice {
         let (trace, mut label) = open_thread(input, *thread)?;
         let windows = read_plan(plan.open()?, &label).context(plan.clone())?;
         label.name = self.name.clone().unwrap_or(label.name);
-        let cutter = Cutter::new(&trace, thread.unwrap_or(0), label, self.warm_up.unwrap_or(DEFAULT_WARM_UP));
+        let cutter = Cutter::new(
+            &trace,
+            thread.unwrap_or(0),
+            label,
+            self.warm_up.unwrap_or(SliceSource::USUAL_WARM_UP),
+        );
         let bar = instruction_bar(Some(windows.iter().map(|window| cutter.length(window)).sum()));
         let (mut options, digits) = (self.storage.options(), windows.len().ilog10() as usize + 1);
         // The slices themselves are cut side by side.

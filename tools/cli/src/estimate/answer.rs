@@ -8,7 +8,7 @@ use simstrata_analysis::suite::{self, Averaging};
 use simstrata_analysis::{
     Case, Study, anova, compare, cpi, list, sample_size, speedup, unit_size, variability,
 };
-use simstrata_report::{Page, Report, findings, write_callgrind};
+use simstrata_report::{Page, Report, findings, remarks_on_traces, write_callgrind};
 
 use super::commands::commands;
 use super::request::{Excerpt, Finding, Question, Request};
@@ -69,13 +69,15 @@ pub(super) fn answer(request: &Request) -> anyhow::Result<Vec<u8>> {
     match &request.question {
         Question::OfCases(finding) => {
             let cases = intake::read_cases(files, reading, &needs(finding), study)?;
-            find(finding, &cases, study).with_context(|| names(files))?.write(form, &mut out)?;
+            let mut report = find(finding, &cases, study).with_context(|| names(files))?;
+            report.remarks.extend(remarks_on_traces(&cases));
+            report.write(form, &mut out)?;
         }
         Question::Similar(sets) => {
             findings::similarities(&sets.similarities(reading, study)?).write(form, &mut out)?
         }
         Question::Functions { config, baseline, sort, top } => {
-            let costs = intake::read_costs(files)?;
+            let costs = intake::read_costs(files, study)?;
             let selection = Selection { config: config.as_deref(), baseline: baseline.as_deref(), sort };
             match (top, &functions::profiles(&costs, &selection)?[..]) {
                 (Some(top), profiles) => findings::profiles(profiles, *top).write(form, &mut out)?,

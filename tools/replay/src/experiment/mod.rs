@@ -67,7 +67,7 @@ impl<'a> Experiment<'a> {
         let warming = self.warming(self.study.starts(&plan))?;
         Ok((
             self.study.run(&plan, warming, self.shard)?,
-            of_windows(self.extent.in_table(), warming, &self.study),
+            of_windows(self.extent.in_table(), &plan, warming, &self.study),
         ))
     }
 
@@ -158,8 +158,9 @@ impl<'a> Experiment<'a> {
         let (study, shard) = (&self.study, self.shard);
         let in_full = || {
             self.host.notice(Notice::FullRunIsFaster);
-            let made = of_windows(Extent::Full { unit: None }.in_table(), Warming::Continuous, study);
-            Ok((study.run(&self.full_plan(), Warming::Continuous, shard)?, made))
+            let plan = self.full_plan();
+            let made = of_windows(Extent::Full { unit: None }.in_table(), &plan, Warming::Continuous, study);
+            Ok((study.run(&plan, Warming::Continuous, shard)?, made))
         };
         if target.is_out_of_reach(study, unit) {
             return in_full();
@@ -179,7 +180,7 @@ impl<'a> Experiment<'a> {
             self.host.notice(Notice::TargetMissed { windows: results.windows.len(), reached });
         }
         // The second stage is warmed as the pilot was, or better.
-        let mut made = of_windows(self.extent.in_table(), chosen, study);
+        let mut made = of_windows(self.extent.in_table(), &sampler.draw(target.pilot()), chosen, study);
         (made.target_error, made.target_confidence) = (Some(target.error), Some(target.confidence));
         Ok((results, made))
     }

@@ -71,7 +71,12 @@ impl<'a> Runs<'a> {
             Some([first, Bound::Transaction(_)]) => {
                 let warm_up = if let Bound::Transaction(count) = first { count } else { 0 };
                 (made.sampling, made.warm_up) = (Some(Sampling::Transactions), Some(warm_up));
-                made.warming = Some(if warm_up == 0 { Warming::Cold } else { Warming::Partial });
+                let is_from_the_start = self.stretches.iter().all(|stretch| stretch.checkpoint == 0);
+                made.warming = Some(match warm_up {
+                    _ if is_from_the_start => Warming::Continuous,
+                    0 => Warming::Cold,
+                    _ => Warming::Partial,
+                });
             }
             None | Some([Bound::Edge, Bound::Edge]) => {}
             Some(_) => made.sampling = Some(Sampling::Region),

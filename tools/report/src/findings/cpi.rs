@@ -29,7 +29,11 @@ pub fn cpis(all: &[Cpi]) -> Report {
     let mut report = Report::new(headings, 2);
     for cpi @ Cpi { estimate, stack, .. } in all {
         let parts = family(STACK, stack.iter().map(|part| (part.name, part.cpi)));
-        report.records.push(joined([estimate::record(estimate, parts), ipc_key(cpi)]));
+        report.records.push(joined([
+            estimate::record(estimate, parts),
+            ipc_key(cpi),
+            estimate::last_keys(estimate),
+        ]));
         let mut cells = estimate::row(estimate);
         if has_stack {
             cells.extend(stack.iter().map(|part| cell(part.cpi, |part| format!("{part:.3}"))));

@@ -3,6 +3,7 @@
 use simstrata_analysis::{Estimate, Standing};
 
 use crate::keys;
+use crate::limits;
 use crate::number::{percent, range, within};
 use crate::record::Record;
 use crate::warning::caveat;
@@ -19,7 +20,7 @@ keys! {
         "trace_id" = case.trace_id() => "The identity of the trace.",
         "config_id" = case.config_id() => "The identity of the configuration.",
         "run" = case.only_run() => "The number of the run, if there is only one.",
-        "warning" = estimate.caveat.as_ref().map(caveat) => "Why the interval should not be trusted, if there is a reason.",
+        "warning" = warning(estimate) => "Why the interval should not be trusted, if there is a reason.",
     }
 }
 
@@ -27,6 +28,17 @@ keys! {
     RUNS, fn runs_key(estimate: &Estimate) {
         "runs" = estimate.case.run_count() => "How many runs were averaged.",
     }
+}
+
+/// Its grave limits and its caveat together.
+fn warning(estimate: &Estimate) -> Option<String> {
+    let grave = estimate.limits.iter().filter(|limit| limit.is_grave()).map(limits::words);
+    grave.chain(estimate.caveat.as_ref().map(caveat)).reduce(|first, next| format!("{first}. Also, {next}"))
+}
+
+/// The keys that come last in the record of every estimate.
+pub(super) fn last_keys(estimate: &Estimate) -> Record {
+    limits::record(estimate.standing, &estimate.limits)
 }
 
 /// The keys that every estimate has, with `more` before the count of its runs.
@@ -40,13 +52,18 @@ pub(super) fn headings(names: &[&str], value: &str, confidence: f64) -> Vec<Stri
     names.iter().chain(&[value, &interval, "units"]).map(|&heading| heading.to_owned()).collect()
 }
 
+/// An interval, or the word for one that has no width.
+pub(super) fn interval_cell(standing: Standing, interval: (f64, f64)) -> String {
+    match standing {
+        Standing::Exact => "exact".to_owned(),
+        Standing::Unsampled => "not sampled".to_owned(),
+        _ => range(interval),
+    }
+}
+
 pub(super) fn cells(estimate: &Estimate) -> [String; 3] {
-    let interval = match (estimate.standing, estimate.interval) {
-        (Standing::Segmented, _) => "not sampled".to_owned(),
-        (Standing::Exact, _) => "exact".to_owned(),
-        (_, Some(interval)) => range(interval),
-        (_, None) => "none".to_owned(),
-    };
+    let interval =
+        estimate.interval.map_or("none".to_owned(), |interval| interval_cell(estimate.standing, interval));
     let units = match (estimate.case.units(), estimate.case.run_count()) {
         (units, 1) => units.to_string(),
         (1, runs) => format!("{runs} runs"),

@@ -5,6 +5,7 @@ use simstrata_analysis::rate::Rate;
 
 use super::estimate;
 use crate::keys;
+use crate::record::joined;
 use crate::table::Report;
 
 keys! {
@@ -19,7 +20,7 @@ pub fn rates(rate: &Rate, all: &[Estimate]) -> Report {
     let name = format!("{} / {}", rate.counter, rate.unit());
     let mut report = Report::new(estimate::headings(&["trace", "config"], &name, all[0].confidence), 2);
     for one in all {
-        report.records.push(estimate::record(one, rate_keys(rate)).into());
+        report.records.push(joined([estimate::record(one, rate_keys(rate)), estimate::last_keys(one)]));
         report.table.push(estimate::row(one));
     }
     report

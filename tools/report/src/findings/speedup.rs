@@ -50,6 +50,7 @@ fn record(contest: &Contest, design: usize) -> Option<Value> {
             PARAMETERS,
             estimate.case.parameters().iter().map(|(key, value)| (key.as_str(), typed(value))),
         ),
+        estimate::last_keys(estimate),
     ]))
 }
 

@@ -1,10 +1,14 @@
 //! Means over a suite, and the scores of its programs.
 
+use simstrata_analysis::Standing;
 use simstrata_analysis::suite::{Average, Metric, Program, Scores, Summary};
 use simstrata_stats::Mean;
 
+use super::estimate::interval_cell;
 use crate::keys;
+use crate::limits;
 use crate::number::{cell, counted, faster_than, fixed, percent, percentage, range, range_with, within};
+use crate::record::joined;
 use crate::table::Report;
 
 /// With more designs than this, the table speaks for all but the best.
@@ -74,7 +78,7 @@ pub(crate) fn verdict(Summary { scores, averages, confidence }: &Summary) -> Str
         |interval: Option<(f64, f64)>| interval.is_some_and(|(low, high)| low <= 1.0 && 1.0 <= high);
     let claim = format!("{over}, {config} is {} {baseline}", faster_than(mean.value));
     match mean.normal {
-        _ if mean.sampling == Some((1.0, 1.0)) => {
+        _ if mean.sampling == Some((1.0, 1.0)) && scores.standing() == Standing::Exact => {
             format!("{over}, {config} is exactly as fast as {baseline}.")
         }
         _ if holds_one(mean.sampling) => {
@@ -135,10 +139,6 @@ fn winner(best: &Summary, all: &[Summary]) -> String {
     }
 }
 
-fn exact_or(interval: Option<(f64, f64)>) -> String {
-    cell(interval, |(low, high)| if low == high { "exact".to_owned() } else { range((low, high)) })
-}
-
 /// A row for each mean of one or more configurations, with verdicts.
 pub fn means(all: &[Summary]) -> Report {
     let (metric, confidence) = (all[0].scores.metric(), percent(all[0].confidence));
@@ -149,12 +149,15 @@ pub fn means(all: &[Summary]) -> Report {
         Report::new(["config", "mean", metric.name(), sampling, normal, resampled, "programs"], 2);
     for summary @ Summary { scores, averages, .. } in all {
         for average @ Average { kind, mean, resampled, .. } in averages {
-            report.records.push(mean_record(summary, average).into());
+            report.records.push(joined([
+                mean_record(summary, average),
+                limits::record(scores.standing(), &scores.limits()),
+            ]));
             report.table.push(vec![
                 scores.config.to_owned(),
                 mean_name(*kind).to_owned(),
                 within(mean.value, mean.sampling.filter(|(low, high)| low < high).or(mean.normal)),
-                exact_or(mean.sampling),
+                cell(mean.sampling, |interval| interval_cell(scores.standing(), interval)),
                 cell(mean.normal, range),
                 cell(*resampled, range),
                 scores.programs.len().to_string(),
@@ -184,12 +187,15 @@ pub fn programs(all: &[Summary]) -> Report {
     let mut report = Report::new(["program", "config", metric.name(), &interval, "inputs"], 2);
     for summary @ Summary { scores, .. } in all {
         for program in &scores.programs {
-            report.records.push(program_record(summary, program).into());
+            report.records.push(joined([
+                program_record(summary, program),
+                limits::record(program.standing, &program.limits),
+            ]));
             report.table.push(vec![
                 program.name.to_owned(),
                 scores.config.to_owned(),
                 within(program.score.value, program.interval()),
-                exact_or(program.interval()),
+                cell(program.interval(), |interval| interval_cell(program.standing, interval)),
                 program.inputs.to_string(),
             ]);
         }

@@ -27,8 +27,11 @@ fn of_pair(Comparison { base, estimate, .. }: &Comparison) -> String {
     let (value, standing) = (estimate.value, estimate.standing);
     let evidence = if estimate.case.run_count() > 1 { "these runs" } else { "this sample" };
     match estimate.interval {
-        _ if is_even(value) && matches!(standing, Standing::Exact | Standing::Segmented) => {
+        _ if is_even(value) && standing == Standing::Exact => {
             format!("On {trace}, {other} is exactly as fast as {base}.")
+        }
+        _ if is_even(value) && standing == Standing::Unsampled => {
+            format!("On {trace}, these rows show no difference between {other} and {base}.")
         }
         _ if estimate.may_be_even() => {
             format!("On {trace}, {evidence} cannot tell {other} from {base}.")

@@ -7,12 +7,14 @@
 //! | `sweep` | a curve for each parameter that varies |
 //! | `cycles` | CPI stacks, repeated runs and functions |
 //! | `time` | CPI along each trace, and its autocorrelation |
+//! | `methods` | how the rows were made |
 //! | `origin` | identities, and the commands that repeat the results |
 //! | `html` | the page |
 
 mod cycles;
 mod designs;
 mod html;
+pub(crate) mod methods;
 pub(crate) mod origin;
 mod part;
 mod sweep;
@@ -46,6 +48,7 @@ impl Page {
             time::autocorrelations(&overview.autocorrelations),
             cycles::runs(overview),
             cycles::by_function(&overview.profiles),
+            methods::section(overview.cases),
             origin::section(overview, commands),
         ];
         sections.retain(|section| !section.parts.is_empty());
