@@ -35,13 +35,19 @@ impl Config {
             )
         })?;
         // A perfect cache has no lines.
-        let real = LowerLevelsKey::of(self);
-        let l3 = if let L3Key::Real(l3) = real.l3 { Some(l3) } else { None };
-        let pairs = [(real.first_levels.l1i, real.l2), (real.first_levels.l1d, real.l2), (real.l2, l3)];
-        let mut pairs = pairs.into_iter().filter_map(|(upper, lower)| upper.zip(lower));
-        require(pairs.all(|(upper, lower)| upper.line <= lower.line), || {
-            "l2.line, l3.line: a cache's lines must be as long as those of the caches above it".into()
-        })?;
+        let LowerLevelsKey { first_levels: first, l2, l3 } = LowerLevelsKey::of(self);
+        let l3 = if let L3Key::Real(l3) = l3 { Some(l3) } else { None };
+        for (above, upper, below, lower) in
+            [("l1i", first.l1i, "l2", l2), ("l1d", first.l1d, "l2", l2), ("l2", l2, "l3", l3)]
+        {
+            let Some((upper, lower)) = upper.zip(lower) else { continue };
+            require(upper.line <= lower.line, || {
+                format!(
+                    "{below}.line: {} is shorter than {above}.line, which is {}; a cache's lines must be at least as long as those of the caches above it",
+                    lower.line, upper.line
+                )
+            })?;
+        }
         for (name, buffer) in [("itlb", &self.itlb), ("dtlb", &self.dtlb), ("btb", &self.btb)] {
             let (entries, ways) = (buffer.entries, buffer.ways);
             require(entries % ways == 0, || {

@@ -47,8 +47,11 @@ pub(crate) struct ShortRing([u64; HORIZON as usize]);
 impl ShortRing {
     /// Whether it has room for ROBs full of any one operation.
     pub(super) fn suits(key: &OutOfOrderKey) -> bool {
-        OPERATIONS.iter().zip(key.interval).all(|(&(_, unit), interval)| {
-            ROBS * key.pipeline.rob * interval <= key.units[unit as usize] * HORIZON
+        OPERATIONS.iter().enumerate().all(|(place, &(_, unit))| {
+            let (units, interval) = (key.units[unit as usize], key.interval[place]);
+            // An operation that has its result before its unit is free holds that after it has left the ROB.
+            let lingering = if key.pipeline.latency[place] < interval { 2 * units } else { 0 };
+            (ROBS * key.pipeline.rob + lingering) * interval <= units * HORIZON
         })
     }
 }
@@ -71,7 +74,7 @@ pub(crate) struct LongRing {
 impl Ring for LongRing {
     fn allocate(&mut self, key: &OutOfOrderKey) {
         let slowest = key.interval.into_iter().chain(key.pipeline.latency).fold(1, u64::max);
-        let cycles = (ROBS * key.pipeline.rob * slowest).next_power_of_two() as usize;
+        let cycles = (ROBS * key.pipeline.rob * slowest + HORIZON).next_power_of_two() as usize;
         (self.words, self.skips) = (Some(vec![0; cycles].into()), Some(vec![[0; 4]; cycles].into()));
     }
 

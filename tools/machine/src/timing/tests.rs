@@ -176,6 +176,18 @@ mod out_of_order {
     }
 
     #[test]
+    fn a_unit_that_is_busy_beyond_its_result_sets_the_pace_too() {
+        // Two ROBs of 64 or of 128 divisions are just short of a power of two in cycles.
+        let divisions = of(&[independent(Class::IntDiv), independent(Class::IntDiv), chained(Class::IntDiv)]);
+        for rob in [63, 64, 65, 128] {
+            let settings = format!("+core.rob={rob}+units.int_mul=1+interval.int_div=255+latency.int_div=1");
+            for body in [&divisions, &of(&[independent(Class::IntDiv); 3])] {
+                assert!(body.totals(&settings, 1000).0.abs_diff(3000 * 255) <= 255, "{settings}");
+            }
+        }
+    }
+
+    #[test]
     fn a_long_calendar_gives_the_cycles_of_a_short_one() {
         // No multiplication of vectors runs, so its interval only chooses the calendar.
         let mut random = simstrata_stats::Random::new(1);
