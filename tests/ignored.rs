@@ -96,6 +96,58 @@ fn a_setting_that_a_later_one_replaces_is_reported() {
 }
 
 #[test]
+fn estimate_repeats_the_warning_from_a_stored_table() {
+    let bench = bench();
+    bench.write("mine.toml", "l3.ways = 4\nl2.prefetch_degree = 9\n");
+    let words = ["warning: on `mine`, l3.ways has no effect while l3.size is 0", "l2.prefetcher is none"];
+    for flags in ["", "--sample 4 --unit 200", "--cores 2", "--by-function"] {
+        bench.out(&format!("ooo-replay s.strz -c 8-way -c mine.toml {flags} > units.csv"));
+        let questions =
+            if flags == "--by-function" { &["functions"][..] } else { &["speedup", "cpi --json"] };
+        questions
+            .iter()
+            .for_each(|question| bench.says(&format!("estimate {question} units.csv"), 0, &words));
+        assert!(bench.out("estimate report units.csv").contains("l3.ways has no effect"), "{flags}");
+    }
+    bench.out("ooo-replay s.strz -c 8-way -c 8-way+l2.latency=9 > units.csv");
+    assert!(!bench.run("estimate speedup units.csv").err.contains("effect"));
+}
+
+#[test]
+fn estimate_warns_of_a_table_from_before_the_column() {
+    let bench = bench();
+    let rows = bench.rows("ooo-replay s.strz -c e10000 -c e10000+core.lsq=2");
+    let columns = [
+        "trace",
+        "trace_id",
+        "trace_instructions",
+        "config",
+        "config_id",
+        "start",
+        "instructions",
+        "stratum",
+        "weight",
+        "run",
+        "cycles",
+    ];
+    let lines = rows.iter().map(|row| columns.map(|column| &*row[column]).join(",") + "\n");
+    bench.write("old.csv", columns.join(",") + "\n" + &lines.collect::<String>());
+    bench.says("estimate speedup old.csv", 0, &["core.lsq has no effect while core.kind is blocking"]);
+}
+
+#[test]
+fn estimate_warns_of_a_change_that_a_synthetic_trace_hides() {
+    let bench = bench();
+    bench.out("ooo-replay t.strz --profile | tracegen synth -o fake.strz");
+    bench.out("ooo-replay fake.strz -c 8-way -c 8-way+l1d.ways=4 > units.csv");
+    bench.says(
+        "estimate speedup units.csv",
+        0,
+        &["`8-way+l1d.ways=4`", "l1d.ways has no effect", "synthetic"],
+    );
+}
+
+#[test]
 fn settings_that_are_read_get_no_warning() {
     let bench = bench();
     bench.write("slow.toml", "l2.latency = 30\n");

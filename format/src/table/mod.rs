@@ -5,6 +5,7 @@
 //! | `sheet`, `number` | read any CSV, and its numbers, as people save them |
 //! | `cell` | writes cells that stay text, and rows that show a cut |
 //! | [`columns`], [`provenance`] | declare every column. The second has those that say how a row was made |
+//! | [`ignored`] | holds the sentences of one of those, on settings that had no effect |
 //! | `plan`, `units`, `functions` | give the columns of each table their meaning |
 //! | `slice_plan` | ties a slice's window to the whole trace |
 //! | `order` | keeps the order of the machines, however the rows were sorted |

@@ -246,6 +246,7 @@ provenance! {
     target_confidence: f64 = "The confidence of that error, as in 0.95.",
     config_position: u64 = "The machine's place among those of its run, counted from 1. The first is the baseline.",
     config_count: u64 = "The number of those machines.",
+    ignored_settings: String = "The settings that make no difference to the machine, each with its cause and its remedy.",
     thread: u64 = "The thread that ran alone. It is empty if all threads ran together.",
     trace_threads: u64 = "The number of threads in the trace.",
     trace_total: u64 = "The instructions of all those threads together.",

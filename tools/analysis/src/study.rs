@@ -11,13 +11,26 @@ pub struct Study {
     pub(crate) confidence: f64,
     pub(crate) interval: Interval,
     pub(crate) counters: Vec<&'static str>,
+    pub(crate) recall_ignored: fn(&str, &str) -> Vec<String>,
     warnings: RefCell<Vec<Warning>>,
 }
 
 impl Study {
     /// `counters` are the columns in which our machines count events and the parts of the CPI stack.
     pub fn new(confidence: f64, interval: Interval, counters: Vec<&'static str>) -> Self {
-        Self { confidence, interval, counters, warnings: RefCell::default() }
+        Self {
+            confidence,
+            interval,
+            counters,
+            recall_ignored: |_, _| Vec::new(),
+            warnings: RefCell::default(),
+        }
+    }
+
+    /// Has `recall` say which settings a machine ignored, given its name and its identity, if its rows are too old to.
+    #[must_use]
+    pub fn recalling_ignored(self, recall: fn(&str, &str) -> Vec<String>) -> Self {
+        Self { recall_ignored: recall, ..self }
     }
 
     /// The warnings so far, in the order in which they arose. Two findings may have given the same one.

@@ -1,7 +1,9 @@
 //! Turns measurements into the rows of a units table or of a function table.
 
+use std::collections::BTreeMap;
+
 use simstrata_format::quantity::parse_size;
-use simstrata_format::table::{FunctionCosts, Provenance, Series, SliceSource, TraceLabel};
+use simstrata_format::table::{FunctionCosts, Provenance, Series, SliceSource, TraceLabel, ignored};
 use simstrata_format::trace::{Header, Summary};
 use simstrata_machine::Counters;
 use simstrata_machine::config::Config;
@@ -22,6 +24,8 @@ pub struct Subject {
     pub label: TraceLabel,
     /// How they ran.
     pub provenance: Provenance,
+    /// For a synthetic trace, the locality of the machine whose outcomes it has.
+    pub(crate) profiled: Option<BTreeMap<String, String>>,
 }
 
 impl Subject {
@@ -32,7 +36,8 @@ impl Subject {
             name += &format!("/thread{thread}");
         }
         let label = TraceLabel { name, id: own.id.clone(), instructions: own.counts.instructions };
-        Self { label, provenance: provenance::of_thread(header, summary, thread, seed) }
+        let profiled = header.synthetic.as_ref().map(|synthetic| synthetic.locality.clone());
+        Self { label, provenance: provenance::of_thread(header, summary, thread, seed), profiled }
     }
 
     /// Makes the `results` of a slice those of the trace that it was cut from. The rows of all slices together
@@ -49,6 +54,10 @@ impl Subject {
     fn provenance_of(&self, designs: &[Design], place: usize) -> Provenance {
         let mut made = self.provenance.clone();
         (made.config_position, made.config_count) = (Some(place as u64 + 1), Some(designs.len() as u64));
+        let hidden = self.profiled.as_ref().and_then(|profiled| designs[place].hidden_by(profiled)).map(|named| {
+            format!("the change of {named} has no effect, since a synthetic trace keeps the profiled misses and mispredictions; profile the program on this machine too")
+        });
+        made.ignored_settings = ignored::cell(&[&designs[place].ignored, hidden.as_slice()].concat());
         made
     }
 }

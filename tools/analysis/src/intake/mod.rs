@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `source` | a file, and its name in messages |
 //! | `units` | joins the runs of our own tables into cases |
+//! | `ignored` | warns of settings that their machines did not read |
 //! | `reading` | what the user says about other tools' files |
 //! | `remarks` | what is wrong with them, said once for all |
 //! | `choice` | which of their dumps and cores count |
@@ -15,6 +16,7 @@
 
 mod choice;
 mod foreign;
+mod ignored;
 mod naming;
 mod points;
 mod reading;
@@ -78,6 +80,7 @@ pub fn read(sources: &[Source], reading: &Reading, needs: &Needs, study: &Study)
     let series =
         if tables.is_empty() { Vec::new() } else { units.finish().with_context(|| names(&tables))? };
     units::warn(sources, &series, &functions, study);
+    ignored::warn(&series, &functions, study);
     let Reading { names, dump, core, weights, .. } = reading;
     if files.is_empty() && (names.is_some() || dump.is_some() || core.is_some() || weights.is_some()) {
         bail!(
@@ -111,5 +114,6 @@ pub fn read_costs(sources: &[Source], study: &Study) -> anyhow::Result<Vec<Funct
         all.extend(read_functions(source.open()?).context(source.clone())?);
     }
     units::warn(sources, &[], &all, study);
+    ignored::warn(&[], &all, study);
     Ok(all)
 }

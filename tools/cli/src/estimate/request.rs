@@ -100,7 +100,8 @@ fn request(question: Question, common: Common, presentation: Presentation) -> Re
             common.confidence,
             interval,
             Counters::COLUMNS.iter().map(|column| column.0).collect(),
-        ),
+        )
+        .recalling_ignored(simstrata_replay::designs::recall_ignored),
         form: presentation.form().unwrap_or_default(),
         destination: presentation.destination,
     }

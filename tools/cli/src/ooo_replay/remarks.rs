@@ -12,9 +12,6 @@ use crate::input::Input;
 use crate::report::{abbreviate, grouped, percentage};
 use crate::tool::say;
 
-/// So many differing parameters are named in a warning.
-const NAMED: usize = 4;
-
 /// What the rows are about. Says so where that is less than the whole of a program that worked.
 pub(super) fn subject(request: &Request, header: &Header, summary: &Summary) -> anyhow::Result<Subject> {
     ensure!(!summary.threads.is_empty(), "{}: the trace has no instructions", request.trace);
@@ -53,13 +50,8 @@ pub(super) fn warn_of_ignored_settings(designs: &[Design]) {
 /// Warns of each design whose caches or predictors are not those that a synthetic trace has the outcomes of.
 pub(super) fn warn_of_forced_outcomes(header: &Header, designs: &[Design]) {
     let Some(synthetic) = &header.synthetic else { return };
-    for Design { name, config, .. } in designs {
-        let keys = config.differences_from(&synthetic.locality);
-        if !keys.is_empty() {
-            let mut named = keys[..keys.len().min(NAMED)].join(", ");
-            if keys.len() > NAMED {
-                named += &format!(" and {} more", keys.len() - NAMED);
-            }
+    for design @ Design { name, .. } in designs {
+        if let Some(named) = design.hidden_by(&synthetic.locality) {
             say(format_args!(
                 "warning: `{name}` differs from the profiled machine in {named}. That cannot show, since a \
                  synthetic trace keeps the profiled misses and mispredictions; profile the program on `{name}` too"

@@ -14,6 +14,7 @@ mod file;
 mod name;
 mod sweep;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use simstrata_machine::config::{Config, ConfigError, StageKey};
@@ -24,6 +25,9 @@ pub use name::{choice_of, plain_name, split_changes};
 /// A design is held against so many others that take the same cycles. Only a sweep of an unread parameter has more,
 /// and that is reported without them.
 const MAX_PEERS: usize = 32;
+
+/// So many parameters are named of those that a synthetic trace hides.
+const NAMED: usize = 4;
 
 /// A configuration, under the name that its rows carry.
 #[derive(Clone)]
@@ -115,6 +119,15 @@ impl Design {
         self.config.check().map_err(|cause| DesignError::Invalid(self.name.clone(), cause))
     }
 
+    /// The parameters, in words, whose values cannot show in a synthetic trace that has the outcomes of the machine
+    /// with the locality `profiled`.
+    pub fn hidden_by(&self, profiled: &BTreeMap<String, String>) -> Option<String> {
+        let keys = self.config.differences_from(profiled);
+        let more =
+            if keys.len() > NAMED { format!(" and {} more", keys.len() - NAMED) } else { String::new() };
+        (!keys.is_empty()).then(|| keys[..keys.len().min(NAMED)].join(", ") + &more)
+    }
+
     /// Gives it so many cores, under the same name.
     pub fn set_cores(&mut self, cores: u64) -> Result<(), DesignError> {
         if self.name.contains("+system.cores=") {
@@ -153,6 +166,18 @@ pub fn find_ignored(designs: &mut [Design], runs_threads: bool) {
     };
     let all: Vec<_> = designs.iter().zip(&keys).map(ignored).collect();
     designs.iter_mut().zip(all).for_each(|(design, ignored)| design.ignored = ignored);
+}
+
+/// What [`find_ignored`] would have noted in the design that has this `name` and this `id` in a table. It is known
+/// only of a built-in machine with changes, since a file may be gone.
+pub fn recall_ignored(name: &str, id: &str) -> Vec<String> {
+    let (base, changes) = split_changes(plain_name(name));
+    let is_known = !changes.is_empty() && Config::built_ins().any(|(known, _)| known == base);
+    match is_known.then(|| Design::new(plain_name(name), &[])) {
+        // A run of threads reads all that any other does.
+        Some(Ok(design)) if design.config.id() == id => design.changes.ignored(&design.config, &[], true),
+        _ => Vec::new(),
+    }
 }
 
 /// The machines of `designs`, as the runner takes them.

@@ -81,7 +81,7 @@ impl<'a> Runs<'a> {
             None | Some([Bound::Edge, Bound::Edge]) => {}
             Some(_) => made.sampling = Some(Sampling::Region),
         }
-        Subject { label, provenance: made }
+        Subject { label, provenance: made, profiled: None }
     }
 
     /// Does the runs, and returns a row for each. `progress` is told instructions as they pass.
