@@ -82,7 +82,7 @@ fn a_full_disk_leaves_the_old_target_as_it_was() {
 }
 
 #[test]
-fn an_interrupt_leaves_no_file_and_no_program_behind() {
+fn an_interrupt_leaves_a_whole_trace_or_none_and_no_program_behind() {
     let bench = Workbench::new();
     for signal in ["INT", "TERM", "KILL"] {
         // The pipe to `cat` closes only once the recorded shell has gone too.
@@ -90,6 +90,9 @@ fn an_interrupt_leaves_no_file_and_no_program_behind() {
         let out = bench.out(&format!(
             "(timeout --foreground -s {signal} 2 tracegen record -o t.strz -- {endless} || true) | cat"
         ));
+        if signal != "KILL" {
+            bench.out("eio-replay verify t.strz && rm t.strz");
+        }
         assert_eq!((out.as_str(), bench.files().len()), ("started\n", 0));
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use simstrata_format::table::Provenance;
-use simstrata_format::table::columns::ROW_END;
+use simstrata_format::table::columns::{COVARIATES, ROW_END};
 
 use crate::workbench::{Row, Workbench, assert_near, number};
 
@@ -47,7 +47,7 @@ fn the_rows_of_a_full_run_add_up_to_it_in_every_column() {
         for unit in [37, 10_000, 5_000_000] {
             let rows = bench.rows(&format!("ooo-replay t.strz -c {machine} --unit {unit}"));
             let labels: Vec<&str> =
-                Provenance::COLUMNS.iter().chain([&ROW_END]).map(|column| column.0).collect();
+                Provenance::COLUMNS.iter().chain([&COVARIATES, &ROW_END]).map(|column| column.0).collect();
             assert!(rows.iter().all(|row| labels.iter().all(|&label| row[label] == whole[0][label])));
             for column in
                 whole[0].keys().filter(|column| !labels.contains(&column.as_str())).filter(|column| {

@@ -35,6 +35,25 @@ guard = (1 - 40 / 955) * math.log(0.1) / math.log(0.05) * mean / 40
 centred = a - a.mean()
 rho = np.correlate(centred, centred, "full")[39:] / (centred @ centred)
 
+# Cochran, 7.1 and 7.7, with a ridge on the slopes. Each residual is that of a fit without its unit.
+covariates = np.round(np.column_stack([b - b.mean() + 0.5, chance.normal(0, 1, 40)]), 3)
+spread, gap = covariates - covariates.mean(axis=0), covariates.mean(axis=0)
+ridge = 0.02 * np.diag((spread**2).sum(axis=0) + (gap / 4) ** 2 * n * (n - 1) / (1 - f))
+inverse = np.linalg.inv(spread.T @ spread + ridge)
+slopes = inverse @ spread.T @ a
+factors = 1 - n * spread @ inverse @ gap
+left = (a - a.mean() - spread @ slopes) * factors / (1 - np.diag(spread @ inverse @ spread.T))
+regressed = a.mean() - slopes @ gap
+regressed_half = stats.t.ppf(0.975, n - 1) * stats.sem(left) * math.sqrt(1 - f) + (1 - f) * regressed / n
+
+# A design that is slower by a hundredth of b. Three unseen units may be as odd as the oddest that was seen.
+slower = a + b / 100
+slowdown = a.sum() / slower.sum()
+odd = (a - slowdown * slower) / slower.sum()
+seen = stats.t.ppf(0.975, n - 1) * n * stats.sem(odd) * math.sqrt(1 - f)
+timing_half = seen + (1 - f) * 3 * (math.sqrt(1 - f) * abs(odd).max() + (1 - slowdown) / n)
+structure_half = seen + (1 - f) * 3 * (b / 100).max() / a.mean() * slowdown / n
+
 values = {
     "a": list(a),
     "b": list(b),
@@ -48,6 +67,12 @@ values = {
     "speedup_size": size(math.sqrt(residual) / a.mean(), 0.01),
     "stratified_cpi": mean,
     "stratified_guarded_low_90": mean - stats.t.ppf(0.95, degrees) * math.sqrt(sum(parts)) - guard,
+    "covariates": covariates.tolist(),
+    "regressed_cpi": regressed / 10,
+    "regressed_cpi_high": (regressed + regressed_half) / 10,
+    "timing_high": slowdown + timing_half,
+    "structure_high": slowdown + structure_half,
+    "whole_allowance_high": slowdown + seen + (1 - f) * slowdown / n,
     "rho_3": rho[3],
     "factor_5": math.sqrt(1 + 2 * sum((1 - h / 5) * rho[h] for h in range(1, 5))),
     # A budget of 200 buys 8 windows of 20 instructions and 5 of overhead, out of 20.

@@ -21,7 +21,10 @@ fn designs_are_ranked_with_their_ties_and_the_stack_explains_the_change() {
     bench.out("ooo-replay t.strz -c 8-way+branch.penalty=40 -c 8-way -c 8-way+memory.latency=101 --sample 60 --unit 2k > units.csv");
     let found = bench.json("estimate speedup units.csv --json");
     assert_eq!([&found[0]["rank"], &found[1]["rank"], &found[0]["baseline_rank"]], [1, 2, 3]);
-    assert_eq!(found[0]["tied_with"], serde_json::json!(["8-way+memory.latency=101"]));
+    // One more cycle of latency can be told. A larger L2 cannot, on data that fit in the smaller one.
+    assert_eq!(found[0]["tied_with"], serde_json::json!([]));
+    let tied = bench.json("ooo-replay t.strz -c 8-way+branch.penalty=40 -c 8-way -c 8-way+l2.size=2MiB --sample 60 --unit 2k | estimate speedup --json");
+    assert_eq!(tied[0]["tied_with"], serde_json::json!(["8-way+l2.size=2MiB"]));
     let cpis = bench.rows("estimate cpi units.csv --csv");
     let changes = found[0].as_object().unwrap().iter().filter(|(key, _)| key.starts_with("change_"));
     let sum: f64 = changes.filter_map(|(_, change)| change.as_f64()).sum();

@@ -43,6 +43,13 @@ pub const ROW_END: Column = (
     "The word `end`, by which a row that was cut off is told from a whole one. It is always the last column.",
 );
 
+/// What is known of every window of a trace, in a units table.
+pub const COVARIATES: Column = (
+    "covariates",
+    "In a sample that used the summaries, the misses of each stand-in beyond the trace's mean, with spaces between \
+     them. `estimate` corrects the weights by them.",
+);
+
 /// The columns of a plan, with which a units table starts too.
 pub const PLAN: [Column; 7] = [TRACE, TRACE_ID, TRACE_LENGTH, START, LENGTH, STRATUM, WEIGHT];
 

@@ -13,6 +13,7 @@
 
 mod cell;
 pub mod columns;
+mod covariates;
 mod functions;
 pub mod ignored;
 mod join;

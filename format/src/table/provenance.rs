@@ -247,6 +247,8 @@ provenance! {
     config_position: u64 = "The machine's place among those of its run, counted from 1. The first is the baseline.",
     config_count: u64 = "The number of those machines.",
     ignored_settings: String = "The settings that make no difference to the machine, each with its cause and its remedy.",
+    structures: String = "In a sample, a hash of each cache, each TLB and the predictors, after the counter of its misses. \
+        Machines that agree in all of them differ only in timing.",
     thread: u64 = "The thread that ran alone. It is empty if all threads ran together.",
     trace_threads: u64 = "The number of threads in the trace.",
     trace_total: u64 = "The instructions of all those threads together.",
@@ -297,6 +299,11 @@ impl ProvenanceReader {
             || place("sampling").and(place("warming")).is_some();
         let places = Provenance::COLUMNS.iter().map(|column| place(column.0).filter(|_| is_ours)).collect();
         Self { places, ..Self::default() }
+    }
+
+    /// Whether the header has any of these columns.
+    pub(super) fn is_present(&self) -> bool {
+        self.places.iter().any(Option::is_some)
     }
 
     pub(super) fn has(&self, column: usize) -> bool {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::cell::{text_cell, write_sheet};
 use super::columns;
+use super::covariates;
 use super::order::{self, Rows};
 use super::plan::{
     PLAN_COLUMNS, TraceLabel, Window, check_coverage, plan_cells, read_window, surplus_weight,
@@ -44,6 +45,8 @@ pub struct Series {
     /// Whether its command's rows were merged under one header with those of a command whose first machine was
     /// another. Nothing but the order of the rows then says which of the two came first.
     pub has_rival: bool,
+    /// For each window, some numbers that each add up to 0 over the whole trace. It is empty unless all have them.
+    pub covariates: Vec<Vec<f64>>,
 }
 
 impl Rows for Series {
@@ -76,6 +79,7 @@ impl Series {
             parameters: Vec::new(),
             provenance: Provenance::default(),
             has_rival: false,
+            covariates: Vec::new(),
         }
     }
 
@@ -88,10 +92,14 @@ impl Series {
     fn settle(&mut self) -> Result<(), String> {
         let rows = self.windows.len();
         self.counters.retain(|(_, values)| values.len() == rows);
+        if self.covariates.len() != rows {
+            self.covariates.clear();
+        }
         if !self.windows.is_sorted_by_key(|window| window.start) {
             let mut order: Vec<usize> = (0..rows).collect();
             order.sort_by_key(|&row| self.windows[row].start);
             self.windows = order.iter().map(|&row| self.windows[row]).collect();
+            self.covariates = order.iter().filter_map(|&row| self.covariates.get(row).cloned()).collect();
             for values in self.counters.iter_mut().map(|(_, values)| values).chain([&mut self.cycles]) {
                 *values = order.iter().map(|&row| values[row]).collect();
             }
@@ -109,6 +117,7 @@ pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
         counters.chain(first.clock_mhz.map(|_| CLOCK_COLUMN)).chain(parameters)
     });
     let provenance_columns = Provenance::header(all.iter().map(|series| &series.provenance));
+    let covariates_column = (!provenance_columns.is_empty()).then_some(columns::COVARIATES.0);
     let rows = all.iter().flat_map(|series| {
         let mut provenance = series.provenance.cells();
         provenance.truncate(provenance_columns.len());
@@ -122,10 +131,11 @@ pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
                 .chain(series.clock_mhz.map(|clock| clock.to_string()))
                 .chain(series.parameters.iter().map(|(_, value)| text_cell(value).into_owned()))
                 .chain(provenance.clone())
+                .chain(covariates_column.map(|_| covariates::cell(series.covariates.get(row))))
         })
     });
     let header = PLAN_COLUMNS.into_iter().chain(RUN_COLUMNS).chain(further_columns);
-    write_sheet(out, header.chain(provenance_columns.iter().copied()), rows)
+    write_sheet(out, header.chain(provenance_columns.iter().copied()).chain(covariates_column), rows)
 }
 
 /// Where the columns lie under one header.
@@ -134,6 +144,7 @@ struct Layout {
     plan: [usize; 7],
     run: [usize; 4],
     clock: Option<usize>,
+    covariates: Option<usize>,
     counters: Vec<usize>,
     parameters: Vec<usize>,
     provenance: ProvenanceReader,
@@ -144,16 +155,18 @@ impl Layout {
         let (plan, run) = (sheet.columns(PLAN_COLUMNS)?, sheet.columns(RUN_COLUMNS)?);
         let (names, provenance) = (sheet.names(), ProvenanceReader::new(sheet));
         let clock = names.iter().position(|name| name == CLOCK_COLUMN);
+        let covariates =
+            names.iter().position(|name| name == columns::COVARIATES.0).filter(|_| provenance.is_present());
         let is_counter = |column: &usize| {
             !plan.contains(column)
                 && !run.contains(column)
-                && clock != Some(*column)
+                && ![clock, covariates].contains(&Some(*column))
                 && !provenance.has(*column)
                 && !["", columns::ROW_END.0].contains(&names[*column].as_str())
         };
         let counters: Vec<usize> = (0..names.len()).filter(is_counter).collect();
         let parameters = counters.iter().copied().filter(|&column| names[column].contains('.')).collect();
-        Ok(Self { plan, run, clock, counters, parameters, provenance })
+        Ok(Self { plan, run, clock, covariates, counters, parameters, provenance })
     }
 
     /// Takes the clock and the parameters from a series' first row, and checks the clock of the others.
@@ -222,6 +235,9 @@ impl Units {
             layout.read_constants(&sheet, series)?;
             series.windows.push(read_window(&sheet, layout.plan)?);
             series.cycles.push(sheet.amount(layout.run[3])?);
+            if let Some(column) = layout.covariates.filter(|&column| !sheet.is_blank(column)) {
+                series.covariates.push(covariates::read(&sheet, column, series.covariates.first())?);
+            }
             // Users add columns of their own. One with a cell that is no number is not a counter.
             for (&column, &target) in layout.counters.iter().zip(&targets) {
                 series.counters[target].1.extend(sheet.try_number(column));

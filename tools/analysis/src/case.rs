@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use simstrata_format::results::{Spread, Tool};
 use simstrata_format::table::{Provenance, Series, Window};
+use simstrata_stats::{Calibration, Observation};
 
 use crate::limits::Limit;
 
@@ -37,6 +39,8 @@ pub struct Case {
     pub(crate) rows: Series,
     pub(crate) runs: Vec<Range<usize>>,
     pub(crate) foreign: Option<Box<Foreign>>,
+    /// The factors on the weights of the windows that its runs share, if covariates are known.
+    pub(crate) calibration: Option<Arc<Calibration>>,
 }
 
 /// What designs are compared by: the time of each row, or that for each of its transactions.
@@ -47,7 +51,12 @@ pub(crate) struct Measure {
 
 impl Case {
     pub(crate) fn new(run: Series) -> Self {
-        Self { runs: std::iter::once(0..run.windows.len()).collect(), rows: run, foreign: None }
+        Self {
+            runs: std::iter::once(0..run.windows.len()).collect(),
+            rows: run,
+            foreign: None,
+            calibration: None,
+        }
     }
 
     /// A counter that only some runs have is dropped.
@@ -222,7 +231,10 @@ impl Case {
     /// For each run, what a column would add up to over the whole trace.
     pub(crate) fn totals(&self, column: &[f64]) -> Vec<f64> {
         let expanded = |row: usize| {
-            self.rows.windows[row].weight / self.rows.windows[row].instructions as f64 * column[row]
+            let factors = self.calibration.as_ref().map_or(&[1.0][..], |calibration| calibration.factors());
+            factors[row % factors.len()] * self.rows.windows[row].weight
+                / self.rows.windows[row].instructions as f64
+                * column[row]
         };
         self.runs.iter().map(|run| run.clone().map(expanded).sum()).collect()
     }
@@ -246,6 +258,18 @@ impl Case {
         rows.sort_by_key(start);
         rows.chunk_by(|a, b| start(a) == start(b)).map(<[usize]>::to_vec).collect()
     }
+}
+
+/// Two columns of `windows`, in the form that the estimators take.
+pub(crate) fn observations(windows: &[Window], above: &[f64], below: &[f64]) -> Vec<Observation> {
+    let observe = |(row, window): (usize, &Window)| Observation {
+        stratum: window.stratum,
+        size: window.instructions as f64,
+        weight: window.weight,
+        numerator: above[row],
+        denominator: below[row],
+    };
+    windows.iter().enumerate().map(observe).collect()
 }
 
 /// The items with the same key, in order of first appearance.

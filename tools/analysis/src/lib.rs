@@ -20,6 +20,7 @@
 
 pub mod anova;
 mod case;
+mod change;
 pub mod compare;
 pub mod cpi;
 mod estimate;

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 
 use anyhow::{Context, ensure};
 use simstrata_format::table::Window;
-use simstrata_stats::{Interval, Moments, Observation, Ratio, Variance, ratio_estimate};
+use simstrata_stats::{Interval, Moments, Ratio, Variance, regression_estimate};
 
-use crate::case::Case;
+use crate::case::{Case, observations};
+use crate::change;
 use crate::limits::{Limit, is_unbroken};
 use crate::warning::Caveat;
 
@@ -35,17 +36,6 @@ pub(crate) struct Quantity {
     noise: Option<Variance>,
     pub(crate) caveat: Option<Caveat>,
     pub(crate) limits: Vec<Limit>,
-}
-
-fn ratio_of(windows: &[Window], above: &[f64], below: &[f64]) -> Option<Ratio> {
-    let observe = |(row, window): (usize, &Window)| Observation {
-        stratum: window.stratum,
-        size: window.instructions as f64,
-        weight: window.weight,
-        numerator: above[row],
-        denominator: below[row],
-    };
-    ratio_estimate(&windows.iter().enumerate().map(observe).collect::<Vec<_>>())
 }
 
 pub(crate) fn mean(values: &[f64]) -> f64 {
@@ -116,9 +106,10 @@ impl Quantity {
         let value = mean(&tops) / bottom;
         let residuals: Vec<f64> =
             tops.iter().zip(&bottoms).map(|(top, own)| (top - value * own) / bottom).collect();
-        let ratio = case
+        let units = case
             .shared_windows()
-            .and_then(|windows| ratio_of(windows, &case.means(above), &case.means(below)));
+            .map(|windows| observations(windows, &case.means(above), &case.means(below)));
+        let ratio = units.and_then(|units| regression_estimate(&units, case.calibration.as_deref()));
         Some(Self::new(&[case], value, ratio, Moments::of(&residuals).map(|runs| runs.variance_of_mean())))
     }
 
@@ -152,7 +143,9 @@ impl Quantity {
         }
         let ratio = match (&base.windows, &other.windows) {
             (Some((windows, above)), Some((others, below))) if windows == others => {
-                ratio_of(windows, above, below)
+                let units = observations(windows, above, below);
+                let ratio = regression_estimate(&units, base.case.calibration.as_deref());
+                ratio.map(|ratio| ratio.across(change::between(base.case, other.case), &units))
             }
             // Full runs compare however each is cut into rows, and so do runs with a sample each.
             _ if [base, other].iter().all(|timing| timing.case.is_full() || timing.windows.is_none()) => None,

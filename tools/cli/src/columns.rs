@@ -52,7 +52,7 @@ fn sections() -> Vec<(&'static str, Vec<String>)> {
     let units = [&columns::PLAN[..], &columns::RUN, &[COUNTERS, columns::CLOCK, PARAMETERS]];
     let cores =
         [&[columns::IDLE][..], &columns::CORE_COUNTERS, &[columns::TRACE_END], &columns::CORE_SETTINGS];
-    let made = [Provenance::COLUMNS, &[columns::ROW_END]];
+    let made = [Provenance::COLUMNS, &[columns::COVARIATES], &[columns::ROW_END]];
     vec![
         (
             "Units tables",
@@ -90,7 +90,7 @@ fn sections() -> Vec<(&'static str, Vec<String>)> {
         ),
         (
             "`ooo-replay --by-function`",
-            vec![table("", &[&columns::FUNCTIONS, &[COUNTERS], made[0], made[1]])],
+            vec![table("", &[&columns::FUNCTIONS, &[COUNTERS], made[0], made[2]])],
         ),
         ("`bbv-extract --map`", vec![table("", &[&columns::BLOCK_MAP])]),
         ("`rdd-extract --miss-curve`", vec![table("", &[&columns::MISS_CURVE])]),

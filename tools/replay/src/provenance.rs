@@ -3,6 +3,7 @@
 use simstrata_format::table::provenance::{self, End, Origin, Shortfall};
 use simstrata_format::table::{Provenance, SliceSource, Window};
 use simstrata_format::trace::{Header, Outcome, Summary};
+use simstrata_machine::config::Config;
 
 use crate::run::Study;
 use crate::warming::{Warming, WarmingLength};
@@ -31,6 +32,17 @@ fn end(Summary { ending, .. }: &Summary) -> Option<End> {
         Some(Outcome::Signal(_)) => End::Signal,
         Some(_) => End::Limit,
     })
+}
+
+/// Whether windows that were chosen in this way stand for others, on one core.
+pub(crate) fn is_sample(sampling: provenance::Sampling) -> bool {
+    use provenance::Sampling::{Plan, Random, Slices, Stratified, Systematic};
+    matches!(sampling, Stratified | Systematic | Random | Plan | Slices)
+}
+
+/// The column `structures`.
+pub(crate) fn structures(config: &Config) -> String {
+    config.structures().map(|(counter, digest)| format!("{counter}={:.8}", digest.to_string())).join(" ")
 }
 
 /// Of a full run of all of `traces` together, with this `seed`. Each column has what limits a claim most.

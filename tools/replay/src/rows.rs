@@ -44,6 +44,7 @@ impl Subject {
     /// are then those of the plan that they were cut by.
     pub fn move_to(&mut self, source: &SliceSource, results: &mut Results) {
         self.label = source.trace.clone();
+        results.covariates.clear();
         for window in &mut results.windows {
             self.provenance = provenance::of_slice(std::mem::take(&mut self.provenance), window, source);
             *window = source.window;
@@ -58,6 +59,9 @@ impl Subject {
             format!("the change of {named} has no effect, since a synthetic trace keeps the profiled misses and mispredictions; profile the program on this machine too")
         });
         made.ignored_settings = ignored::cell(&[&designs[place].ignored, hidden.as_slice()].concat());
+        if made.sampling.is_some_and(provenance::is_sample) {
+            made.structures = Some(provenance::structures(&designs[place].config));
+        }
         made
     }
 }
@@ -92,6 +96,7 @@ pub(crate) fn blank_series(subject: &Subject, designs: &[Design]) -> Vec<Series>
 pub fn series(subject: &Subject, designs: &[Design], results: &Results) -> Vec<Series> {
     let fill = |(mut series, rows): (Series, &Vec<Measurement>)| {
         series.windows = results.windows.clone();
+        series.covariates = results.covariates.clone();
         series.cycles = rows.iter().map(|row| row.cycles).collect();
         series.counters = Counters::COLUMNS.iter().map(|column| (column.0.to_owned(), Vec::new())).collect();
         for row in rows {

@@ -16,6 +16,11 @@ pub(crate) fn caveat(caveat: &Caveat) -> String {
             "do not trust the interval: one window holds {:.0}% of the variance, so take more",
             100.0 * share
         ),
+        Caveat::Sample(Doubt::FewDiffer(windows)) => &format!(
+            "the designs differ in {} of the windows, so the interval misses a rare phase in which they may differ \
+             much; take more windows, or a full run",
+            if *windows == 0 { "none".to_owned() } else { format!("only {windows}") }
+        ),
         Caveat::Sample(_) => "do not trust the interval: it rests on fewer than 30 windows",
         Caveat::OneThreadedRun => {
             "this is one run of several threads, and another may differ by more than the designs do; \

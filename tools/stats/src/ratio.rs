@@ -1,23 +1,9 @@
 //! The combined ratio estimator of a stratified sample.
 
-use std::collections::BTreeMap;
-
+use crate::calibration::Calibration;
+use crate::change::{Change, signs};
 use crate::quantile::{normal_quantile, student_quantile};
-
-/// One measured unit.
-#[derive(Clone, Copy, Debug)]
-pub struct Observation {
-    /// The stratum that it was drawn from.
-    pub stratum: u64,
-    /// Its size, in instructions.
-    pub size: f64,
-    /// The instructions that it stands for.
-    pub weight: f64,
-    /// What is summed above the line, such as the baseline's cycles.
-    pub numerator: f64,
-    /// What is summed below it, such as the instructions or the other design's cycles.
-    pub denominator: f64,
-}
+use crate::strata::{Observation, Strata, Stratum};
 
 /// How a variance becomes an interval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +15,8 @@ pub enum Interval {
     /// it. With 95% confidence, a kind of unit that n draws never met makes up under 3/n of the trace. If
     /// such units differ from the mean by a third, they move the estimate by R/n.
     ///
-    /// g is 1 − f, and scales with ln(1 − confidence) as that bound does.
+    /// g is 1 − f, and scales with ln(1 − confidence) as that bound does. A speedup needs only a part of the
+    /// term: see [`Ratio::across`].
     Guarded,
 }
 
@@ -45,11 +32,14 @@ pub enum Doubt {
     NeverSeen,
     /// One unit holds this share of the variance, so others like it may well have been missed.
     Outlier(f64),
+    /// Two designs differ in only so many units, which are too few to show what the difference costs.
+    FewDiffer(usize),
 }
 
 /// Below this many units, the central limit theorem is no comfort.
 const FEW_UNITS: f64 = 30.0;
 const OUTLIER_SHARE: f64 = 0.5;
+const FEW_DIFFER: usize = 5;
 
 /// An estimated ratio of two totals.
 #[derive(Clone, Copy, Debug)]
@@ -67,9 +57,21 @@ pub struct Ratio {
     endless_variance: Option<f64>,
     /// The most that one unit adds to the variance.
     largest_part: f64,
+    /// The share of R/n that is allowed for unseen units.
+    allowance: f64,
+    /// The units in which two designs differ, if the allowance rests on them.
+    differing: Option<usize>,
 }
 
 impl Ratio {
+    /// The same ratio as a speedup across this `change`, whose allowance for unseen units follows what the two designs
+    /// can differ by. `observations` are those that it was estimated from.
+    #[must_use]
+    pub fn across(self, change: Change, observations: &[Observation]) -> Self {
+        let allowance = change.share(observations, self.value, self.largest_part.sqrt());
+        Self { allowance, differing: (allowance < 1.0).then(|| signs(observations).iter().sum()), ..self }
+    }
+
     /// Half the width of an interval that holds the true ratio with probability `confidence`.
     pub fn half_width(&self, confidence: f64, interval: Interval) -> Option<f64> {
         Some(self.half_width_of(self.variance?, self.units, self.fraction, confidence, interval))
@@ -92,7 +94,8 @@ impl Ratio {
                 } else {
                     0.0
                 };
-                seen + (1.0 - fraction) * (1.0 - confidence).ln() / 0.05f64.ln() * self.value / units
+                let unseen = (1.0 - fraction) * (1.0 - confidence).ln() / 0.05f64.ln() * self.value / units;
+                seen + self.allowance * unseen
             }
         }
     }
@@ -125,7 +128,7 @@ impl Ratio {
             _ if self.value == 0.0 => Some(Doubt::NeverSeen),
             _ if self.units < FEW_UNITS => Some(Doubt::FewUnits),
             share if share > OUTLIER_SHARE && matters => Some(Doubt::Outlier(share)),
-            _ => None,
+            _ => self.differing.filter(|&units| units < FEW_DIFFER).map(Doubt::FewDiffer),
         }
     }
 }
@@ -138,35 +141,45 @@ impl Ratio {
 ///
 /// Returns `None` if the denominator's total is 0.
 pub fn ratio_estimate(observations: &[Observation]) -> Option<Ratio> {
+    regression_estimate(observations, None)
+}
+
+/// The same with the factors of a `calibration` on the weights, and with the variance of what that does not explain.
+/// The calibration must be of the same units, in the same order.
+pub fn regression_estimate(observations: &[Observation], calibration: Option<&Calibration>) -> Option<Ratio> {
+    let factor = |place: usize| calibration.map_or(1.0, |calibration| calibration.factors()[place]);
     let total = |of: fn(&Observation) -> f64| {
-        observations.iter().map(|unit| unit.weight / unit.size * of(unit)).sum::<f64>()
+        let expanded =
+            |(place, unit): (usize, &Observation)| factor(place) * unit.weight / unit.size * of(unit);
+        observations.iter().enumerate().map(expanded).sum::<f64>()
     };
     let below = Some(total(|unit| unit.denominator)).filter(|&below| below > 0.0)?;
     let value = total(|unit| unit.numerator) / below;
-    let mut strata: BTreeMap<u64, Stratum> = BTreeMap::new();
-    for unit in observations {
-        let stratum = strata.entry(unit.stratum).or_default();
-        stratum.size += unit.size;
-        stratum.weight += unit.weight;
-        stratum.residuals.push(unit.weight / unit.size * (unit.numerator - value * unit.denominator) / below);
+    let residual =
+        |unit: &Observation| unit.weight / unit.size * (unit.numerator - value * unit.denominator) / below;
+    let (strata, mut residuals) =
+        (Strata::of(observations).all, observations.iter().map(residual).collect::<Vec<_>>());
+    if let Some(calibration) = calibration {
+        residuals = calibration.unexplained(&residuals);
     }
     let (mut variance, mut endless, mut spread, mut largest_part) = (Some(0.0), Some(0.0), 0.0, 0.0f64);
-    for Stratum { size, weight, residuals } in strata.values() {
-        let (units, unmeasured) = (residuals.len() as f64, (1.0 - size / weight).max(0.0));
+    for stratum in &strata {
+        let (units, unmeasured) = (stratum.units.len() as f64, stratum.unmeasured());
         if units == 1.0 {
             // A window that stands for itself alone adds nothing, unless it is all that there is.
             variance = variance.filter(|_| unmeasured == 0.0);
             endless = endless.filter(|_| unmeasured == 0.0 && strata.len() > 1);
             continue;
         }
-        let mean = residuals.iter().sum::<f64>() / units;
-        let squares = residuals.iter().map(|residual| (residual - mean).powi(2));
+        let residuals = stratum.units.iter().map(|&unit| residuals[unit]);
+        let mean = residuals.clone().sum::<f64>() / units;
+        let squares = residuals.map(|residual| (residual - mean).powi(2));
         let part = units / (units - 1.0) * squares.clone().sum::<f64>();
         (variance, endless) = (variance.map(|sum| sum + unmeasured * part), endless.map(|sum| sum + part));
         spread += (unmeasured * part).powi(2) / (units - 1.0);
         largest_part = squares.fold(largest_part, |most, square| most.max(unmeasured * square));
     }
-    let sum = |of: fn(&Stratum) -> f64| strata.values().map(of).sum::<f64>();
+    let sum = |of: fn(&Stratum) -> f64| strata.iter().map(of).sum::<f64>();
     let fraction = (sum(|stratum| stratum.size) / sum(|stratum| stratum.weight)).min(1.0);
     // Satterthwaite's degrees of freedom.
     let degrees = variance
@@ -180,12 +193,7 @@ pub fn ratio_estimate(observations: &[Observation]) -> Option<Ratio> {
         fraction,
         endless_variance: endless,
         largest_part,
+        allowance: 1.0,
+        differing: None,
     })
-}
-
-#[derive(Default)]
-struct Stratum {
-    size: f64,
-    weight: f64,
-    residuals: Vec<f64>,
 }

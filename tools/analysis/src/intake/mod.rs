@@ -5,6 +5,7 @@
 //! | `source` | a file, and its name in messages |
 //! | `units` | joins the runs of our own tables into cases |
 //! | `ignored` | warns of settings that their machines did not read |
+//! | `regression` | fits the weights of their samples to the covariates |
 //! | `reading` | what the user says about other tools' files |
 //! | `remarks` | what is wrong with them, said once for all |
 //! | `choice` | which of their dumps and cores count |
@@ -20,6 +21,7 @@ mod ignored;
 mod naming;
 mod points;
 mod reading;
+mod regression;
 mod remarks;
 mod simpoints;
 mod source;
@@ -29,6 +31,7 @@ mod units;
 use anyhow::{Context, bail, ensure};
 use simstrata_format::results::{Content, Options, open};
 use simstrata_format::table::{FunctionCosts, Series, Units, read_functions};
+use simstrata_stats::Interval;
 
 use crate::case::Case;
 use crate::study::Study;
@@ -44,12 +47,16 @@ pub struct Contents {
     pub tables: Vec<Source>,
     foreign: Vec<Case>,
     functions: Vec<FunctionCosts>,
+    interval: Interval,
 }
 
 impl Contents {
     /// The cases, with those of units tables first, and the costs by function.
     pub fn into_cases(self) -> anyhow::Result<(Vec<Case>, Vec<FunctionCosts>)> {
         let mut cases = units::cases(self.series)?;
+        if self.interval != Interval::Textbook {
+            regression::calibrate(&mut cases);
+        }
         cases.extend(self.foreign);
         Ok((cases, self.functions))
     }
@@ -88,7 +95,13 @@ pub fn read(sources: &[Source], reading: &Reading, needs: &Needs, study: &Study)
         );
     }
     let named = points::combine(naming::name(files, needs.several, reading, study)?, reading)?;
-    Ok(Contents { series, tables, foreign: foreign::cases(named, study)?, functions })
+    Ok(Contents {
+        series,
+        tables,
+        foreign: foreign::cases(named, study)?,
+        functions,
+        interval: study.interval,
+    })
 }
 
 /// The cases of `sources`, of which there is at least one.

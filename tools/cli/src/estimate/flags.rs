@@ -84,7 +84,7 @@ pub(crate) struct Common {
     #[arg(long, value_name = "SHARE", default_value = "95%", value_parser = share)]
     pub(super) confidence: f64,
 
-    /// Give the textbook's interval, which makes no allowance for slow units that the sample has missed
+    /// Give the textbook's estimate and interval, with no regression and no allowance for units that the sample has missed
     #[arg(long)]
     pub(super) textbook: bool,
 

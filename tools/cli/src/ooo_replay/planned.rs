@@ -80,7 +80,8 @@ pub(super) fn replay(request: &Request, planned: &Planned, out: &mut Output) -> 
     (study.seed, study.progress) = (request.seed, &progress);
     let mut store = Store::new(&study, path, request.thread, &label.id, planned.summaries.as_deref());
     let mut attempt = |store: &Store| -> anyhow::Result<()> {
-        let experiment = Experiment::new(study, &extent, planned.warming, planned.shard, store);
+        let experiment =
+            Experiment::new(study, &extent, planned.warming, planned.shard, store).drawn_by(sampling);
         match planned.product {
             Product::Plan if sampling.is_draw() => {
                 write_drawn_plan(&mut *out, label, &experiment.plan()?, sampling)?
@@ -96,7 +97,6 @@ pub(super) fn replay(request: &Request, planned: &Planned, out: &mut Output) -> 
                     warn_of_short_segments(&short, designs);
                 }
                 subject.provenance = method.or(subject.provenance);
-                subject.provenance.sampling = drawn.or(subject.provenance.sampling);
                 source.iter().for_each(|source| subject.move_to(source, &mut results));
                 write_units(&mut *out, &rows::series(&subject, designs, &results))?;
             }

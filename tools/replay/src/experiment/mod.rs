@@ -10,14 +10,15 @@ mod host;
 mod segments;
 mod settings;
 
-use simstrata_format::table::{Provenance, Window};
+use simstrata_format::table::{Provenance, Window, provenance};
 
 use crate::ReplayError;
 use crate::plan::sample::{SampleDesign, Sampler, cut};
 use crate::plan::target::Target;
-use crate::provenance::of_windows;
+use crate::provenance::{is_sample, of_windows};
 use crate::run::{Bias, Results, Shard, Study};
 use crate::warming::Warming;
+use crate::warming::summaries::Summaries;
 pub use host::{Host, Notice};
 pub use segments::{HIT_RATE_ERROR, ShortSegments};
 pub use settings::{Extent, Sampling, WarmingMethod, WarmingSettings};
@@ -26,6 +27,8 @@ pub use settings::{Extent, Sampling, WarmingMethod, WarmingSettings};
 pub struct Experiment<'a> {
     study: Study<'a>,
     extent: &'a Extent,
+    /// How the windows of the extent were chosen.
+    sampling: provenance::Sampling,
     settings: WarmingSettings,
     shard: Shard,
     host: &'a dyn Host,
@@ -42,7 +45,13 @@ impl<'a> Experiment<'a> {
     ) -> Self {
         study.warm_up = settings.warm_up_for(extent);
         study.is_segmented = matches!(extent, Extent::Segments { .. });
-        Self { study, extent, settings, shard, host }
+        Self { study, extent, sampling: extent.in_table(), settings, shard, host }
+    }
+
+    /// The same for a plan that says by which `sampling` it was drawn. Its rows are then those of that sample.
+    #[must_use]
+    pub fn drawn_by(self, sampling: provenance::Sampling) -> Self {
+        Self { sampling, ..self }
     }
 
     /// The windows of all shards together. Those of a target are not known before it runs, so it gives its pilot.
@@ -53,7 +62,9 @@ impl<'a> Experiment<'a> {
             Extent::Full { unit } => cut(instructions, 1, unit),
             Extent::Segments { count, unit } => cut(instructions, count, unit),
             Extent::Sample { windows, unit, sampling } => self.draw(windows, unit, sampling)?,
-            Extent::Target { target, unit, sampling } => self.draw(target.pilot(), unit, sampling)?,
+            Extent::Target { target, unit, sampling } => {
+                self.draw(target.pilot_for(&self.study), unit, sampling)?
+            }
             Extent::Plan(ref windows) => windows.clone(),
         })
     }
@@ -66,8 +77,8 @@ impl<'a> Experiment<'a> {
         let plan = self.plan()?;
         let warming = self.warming(self.study.starts(&plan))?;
         Ok((
-            self.study.run(&plan, warming, self.shard)?,
-            of_windows(self.extent.in_table(), &plan, warming, &self.study),
+            self.study.run(&plan, warming, self.shard)?.with_covariates(self.summaries_in_use(warming)?)?,
+            of_windows(self.sampling, &plan, warming, &self.study),
         ))
     }
 
@@ -88,6 +99,16 @@ impl<'a> Experiment<'a> {
                 )
             }
             _ => Vec::new(),
+        }
+    }
+
+    /// The summaries, if a sample needs them anyway for its strata or for this `warming`.
+    fn summaries_in_use(&self, warming: Warming<'a>) -> Result<Option<&'a Summaries>, ReplayError> {
+        match (self.sampling, warming) {
+            (sampling, _) if !is_sample(sampling) => Ok(None),
+            (_, Warming::Indexed(summaries, _)) => Ok(Some(summaries)),
+            (provenance::Sampling::Stratified, _) => self.host.summaries().map(Some),
+            _ => Ok(None),
         }
     }
 
@@ -165,22 +186,25 @@ impl<'a> Experiment<'a> {
         if target.is_out_of_reach(study, unit) {
             return in_full();
         }
-        let sampler = self.sampler(target.pilot(), unit, sampling)?;
+        let sampler = self.sampler(target.pilot_for(study), unit, sampling)?;
         let (chosen, is_auto) =
-            (self.warming(target.pilot() as usize)?, self.settings.method == WarmingMethod::Auto);
+            (self.warming(target.pilot_for(study) as usize)?, self.settings.method == WarmingMethod::Auto);
         let warming = |windows: u64| match chosen {
             Warming::Indexed(_, length) if is_auto && !study.indexing_pays(windows as usize, length) => {
                 Warming::Continuous
             }
             chosen => chosen,
         };
-        let Some(results) = target.run(study, &sampler, shard, warming)? else { return in_full() };
-        let reached = (shard == Shard::WHOLE).then(|| target.reached(&results));
+        let summaries = self.summaries_in_use(chosen)?;
+        let Some(results) = target.run_with(summaries, study, &sampler, shard, warming)? else {
+            return in_full();
+        };
+        let reached = (shard == Shard::WHOLE).then(|| target.reached_by(&results, study.configs));
         if let Some(reached) = reached.filter(|&reached| reached > target.error) {
             self.host.notice(Notice::TargetMissed { windows: results.windows.len(), reached });
         }
         // The second stage is warmed as the pilot was, or better.
-        let mut made = of_windows(self.extent.in_table(), &sampler.draw(target.pilot()), chosen, study);
+        let mut made = of_windows(self.sampling, &sampler.draw(target.pilot()), chosen, study);
         (made.target_error, made.target_confidence) = (Some(target.error), Some(target.confidence));
         Ok((results, made))
     }

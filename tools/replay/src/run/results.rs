@@ -4,6 +4,8 @@ use simstrata_format::table::Window;
 use simstrata_stats::Observation;
 
 use super::windows::Measurement;
+use crate::ReplayError;
+use crate::warming::summaries::Summaries;
 
 /// What a plan, or a shard of it, came to.
 #[non_exhaustive]
@@ -12,13 +14,25 @@ pub struct Results {
     pub windows: Vec<Window>,
     /// For each configuration, a measurement for each window.
     pub measurements: Vec<Vec<Measurement>>,
+    /// For each window, the stand-ins' misses beyond the thread's mean. Only a sample that used summaries has them.
+    pub(crate) covariates: Vec<Vec<f64>>,
 }
 
 impl Results {
+    pub(crate) fn new(windows: Vec<Window>, measurements: Vec<Vec<Measurement>>) -> Self {
+        Self { windows, measurements, covariates: Vec::new() }
+    }
+
+    /// The same with the covariates of its windows, if there are `summaries`.
+    pub(crate) fn with_covariates(self, summaries: Option<&Summaries>) -> Result<Self, ReplayError> {
+        let covariates = summaries.map(|summaries| summaries.covariates(&self.windows)).transpose()?;
+        Ok(Self { covariates: covariates.unwrap_or_default(), ..self })
+    }
+
     /// A full run of so many instructions, which has one of `totals` for each configuration.
     pub fn whole(instructions: u64, totals: &[Measurement]) -> Self {
         let measurements = totals.iter().map(|&total| vec![total]).collect();
-        Self { windows: vec![Window::exact(0, instructions)], measurements }
+        Self::new(vec![Window::exact(0, instructions)], measurements)
     }
 }
 

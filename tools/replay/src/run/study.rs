@@ -69,9 +69,9 @@ impl<'a> Study<'a> {
     }
 
     /// Reads the whole thread, and writes its summaries to `out`.
-    pub fn build_summaries(&self, out: impl Write) -> Result<(), ReplayError> {
+    pub fn build_summaries(&self, mut out: impl Write) -> Result<(), ReplayError> {
         (self.progress)(self.instructions(), 0);
-        summaries::build(self.trace, self.thread, self.line(), out, &|done| (self.progress)(0, done))
+        summaries::build(self.trace, self.thread, self.line(), &mut out, &|done| (self.progress)(0, done))
     }
 
     /// Opens what [`build_summaries`](Self::build_summaries) wrote, if it is for this study and looks whole.
@@ -122,7 +122,7 @@ impl<'a> Study<'a> {
             let schedule = Schedule::continuous(plan, own.clone(), self.warm_up);
             (self.progress)(schedule.end(), 0);
             let measurements = self.measure(&[schedule], warming, Pace::of_pool())?;
-            return Ok(Results { windows: plan[own].to_vec(), measurements });
+            return Ok(Results::new(plan[own].to_vec(), measurements));
         }
         let units = self.units(plan);
         let own = part(units.len());
@@ -144,10 +144,7 @@ impl<'a> Study<'a> {
         let foreign = groups.first().map_or(0, |first| windows_of(first.start..own.start).len());
         let of_config =
             |config: usize| measured.iter().flat_map(|group| &group[config]).skip(foreign).copied().collect();
-        Ok(Results {
-            windows: windows_of(own.clone()),
-            measurements: (0..self.configs.len()).map(of_config).collect(),
-        })
+        Ok(Results::new(windows_of(own.clone()), (0..self.configs.len()).map(of_config).collect()))
     }
 
     /// The plan's segments, or else each of its windows.

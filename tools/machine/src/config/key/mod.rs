@@ -61,6 +61,22 @@ pub struct StageKeys {
 }
 
 impl Config {
+    /// The predictors, and each cache and TLB, as the counter of its misses and a digest of its own parameters.
+    /// Two machines of one core that agree in all of them have the same hits and misses.
+    pub fn structures(&self) -> [(&'static str, StageKey); 7] {
+        let TimingKey { frontend, memory, .. } = TimingKey::of(self);
+        let first = memory.first_levels;
+        [
+            ("mispredicts", StageKey::of(&frontend)),
+            ("l1i_misses", StageKey::of(&first.l1i)),
+            ("l1d_misses", StageKey::of(&first.l1d)),
+            ("itlb_misses", StageKey::of(&first.itlb)),
+            ("dtlb_misses", StageKey::of(&first.dtlb)),
+            ("l2_misses", StageKey::of(&memory.l2)),
+            ("l3_misses", StageKey::of(&memory.l3)),
+        ]
+    }
+
     /// The key of each stage of this machine.
     ///
     /// ```

@@ -7,8 +7,10 @@ use rayon::prelude::*;
 use simstrata_format::trace::{Trace, TraceError};
 
 use super::behaviour::{Behaviour, L2_MISS, Tile};
+use super::covariates::stored;
 use super::file::{Encoded, SummaryWriter};
 use super::scan::{Scan, scan, sketches};
+use super::stand_ins::Large;
 use super::{INTERVAL, MAX_LINES, TILES_PER_INTERVAL, Used, intervals_before, miss_weight};
 use crate::ReplayError;
 
@@ -78,13 +80,14 @@ pub(crate) fn build(
     trace: &Trace,
     thread: u32,
     line: u64,
-    out: impl Write,
+    out: &mut dyn Write,
     progress: &dyn Fn(u64),
 ) -> Result<(), ReplayError> {
     let (about, shift) = (&trace.summary().threads[thread as usize], line.ilog2());
     let (sketches, mut writer, mut tiles) =
         (sketches(trace.code(), shift), SummaryWriter::new(out), Vec::new());
     let mut filters = Filters(FILTER_BYTES.map(|bytes| vec![u64::MAX; bytes >> shift]));
+    let (mut large, mut misses) = (Large::new(shift), Vec::new());
     // The summaries that together cover all intervals so far, the latest last.
     let mut cover: Vec<Summary> = Vec::new();
     let numbers: Vec<u32> = (0..=intervals_before(about.counts.instructions) as u32).collect();
@@ -98,9 +101,10 @@ pub(crate) fn build(
             || trace.seeker(thread),
             |seeker, &number| scan(seeker, &sketches, number, shift).map(sorted),
         );
-        let mut summaries = Vec::new();
-        for (&number, (scan, mut summary)) in round.iter().zip(scans.collect::<Result<Vec<_>, TraceError>>()?)
-        {
+        let (scans, mut summaries) = (scans.collect::<Result<Vec<_>, TraceError>>()?, Vec::new());
+        let passed: Vec<_> = scans.iter().flat_map(|(scan, _)| &scan.passed).collect();
+        misses.extend(large.count(&passed).into_iter().map(stored));
+        for (&number, (scan, mut summary)) in round.iter().zip(scans) {
             filters.count(&scan, &mut tiles);
             for older in cover.split_off(cover.len() - number.trailing_ones() as usize).iter().rev() {
                 summary = summary.merged_with(older);
@@ -115,5 +119,5 @@ pub(crate) fn build(
         encoded.into_iter().try_for_each(|encoded| writer.add(encoded?)).map_err(ReplayError::Write)?;
         progress(round.len() as u64 * INTERVAL);
     }
-    writer.finish(&about.id, line, Behaviour::of(&tiles)).map_err(ReplayError::Write)
+    writer.finish(about, line, &misses, Behaviour::of(&tiles)).map_err(ReplayError::Write)
 }

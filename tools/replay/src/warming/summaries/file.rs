@@ -1,7 +1,7 @@
 //! The file of summaries. It is a cache: any file that is not exactly right is built again.
 //!
-//! It holds zstd frames with checksums: the data and the code of each summary, then the kind of each tile,
-//! and then a JSON directory. Its last eight bytes are the directory's length.
+//! It holds zstd frames with checksums: the data and the code of each summary, the stand-ins' misses, the
+//! kind of each tile, and then a JSON directory. Its last eight bytes are the directory's length.
 //!
 //! A frame holds lines by age, the latest first: for each age the number of lines, then in the order of
 //! their numbers twice the distance from the line before, plus 1 if it is dirty. All are LEB128.
@@ -12,14 +12,17 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 use serde::{Deserialize, Serialize};
+use simstrata_format::table::Window;
+use simstrata_format::trace::ThreadSummary;
 use simstrata_machine::{PastLine, Restorer};
 
 use super::behaviour::Behaviour;
+use super::covariates::{self, Stored, Totals};
 use super::{CODE, Used, intervals_before};
 use crate::ReplayError;
 
 /// Goes up with any change of the layout or of the content.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const ZSTD_LEVEL: i32 = 3;
 
 /// An age holds about this share of the lines that are younger, and at least so many. A cache of any size
@@ -89,6 +92,7 @@ struct Directory {
     offsets: Vec<u64>,
     /// For each summary, whether its oldest lines were dropped.
     is_cut: Vec<bool>,
+    misses: Totals,
 }
 
 pub(super) struct SummaryWriter<W> {
@@ -112,14 +116,22 @@ impl<W: Write> SummaryWriter<W> {
         summary.frames.iter().try_for_each(|frame| self.write(frame))
     }
 
-    pub(super) fn finish(mut self, trace_id: &str, line: u64, behaviour: Behaviour) -> io::Result<()> {
+    pub(super) fn finish(
+        mut self,
+        thread: &ThreadSummary,
+        line: u64,
+        misses: &[Stored],
+        behaviour: Behaviour,
+    ) -> io::Result<()> {
+        covariates::frames(misses).try_for_each(|frame| self.write(&pack(&frame)?))?;
         self.write(&pack(&behaviour.kinds)?)?;
         let directory = Directory {
             version: VERSION,
-            trace_id: trace_id.to_owned(),
+            trace_id: thread.id.clone(),
             line,
             offsets: self.offsets,
             is_cut: self.is_cut,
+            misses: Totals::of(misses, thread.counts.instructions),
         };
         let frame = pack(&serde_json::to_vec(&(directory, behaviour))?)?;
         self.out.write_all(&frame)?;
@@ -172,16 +184,26 @@ impl Summaries {
         Ok(Self { file, directory, behaviour })
     }
 
+    fn frame(&self, number: usize) -> Option<Vec<u8>> {
+        let &[start, end] = self.directory.offsets.get(number..)?.first_chunk()?;
+        unpack(&self.file, start..end)
+    }
+
+    /// For each window, the misses of each stand-in beyond the thread's mean. Each adds up to 0 over the thread.
+    pub(crate) fn covariates(&self, windows: &[Window]) -> Result<Vec<Vec<f64>>, ReplayError> {
+        let frame = |number| self.frame(2 * self.directory.is_cut.len() + number);
+        self.directory.misses.excess(windows, frame).ok_or(ReplayError::StaleSummaries)
+    }
+
     /// Gives the restorers the checkpoint at `position`, until they are full.
     pub(crate) fn restore(&self, position: u64, restorers: &mut [Restorer]) -> Result<(), ReplayError> {
         let wanted =
             |restorers: &[Restorer], code: bool| restorers.iter().any(|restorer| restorer.wants(code));
         let (mut intervals, mut lines) = (intervals_before(position) as usize, Vec::new());
         while intervals > 0 {
-            let frame = |code: bool| {
-                let &[start, end] =
-                    self.directory.offsets.get(2 * (intervals - 1) + usize::from(code)..)?.first_chunk()?;
-                if wanted(restorers, code) { unpack(&self.file, start..end) } else { Some(Vec::new()) }
+            let frame = |code: bool| match wanted(restorers, code) {
+                true => self.frame(2 * (intervals - 1) + usize::from(code)),
+                false => Some(Vec::new()),
             };
             let frames = frame(false).zip(frame(true)).ok_or(ReplayError::StaleSummaries)?;
             let mut rests = [frames.0.as_slice(), frames.1.as_slice()];

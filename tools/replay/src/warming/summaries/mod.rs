@@ -8,14 +8,18 @@
 //! | Module | Job |
 //! |---|---|
 //! | `scan` | reads one interval: its lines, and the features of its tiles |
+//! | `stand_ins` | simple predictors, caches and TLBs, whose misses foretell the cycles of a tile |
+//! | `covariates` | keeps those misses, and adds them up for a window |
 //! | `build` | merges intervals into summaries |
 //! | `behaviour` | sorts tiles into kinds, from which strata are made |
 //! | `file` | stores it all, and restores machines from it |
 
 mod behaviour;
 mod build;
+mod covariates;
 mod file;
 mod scan;
+mod stand_ins;
 
 pub(crate) use behaviour::{Behaviour, Features};
 pub(crate) use build::build;

@@ -4,10 +4,11 @@ use std::array;
 use std::mem::{replace, take};
 
 use rustc_hash::FxHashMap;
-use simstrata_format::trace::{Batch, BlockId, CodeTable, Seeker, TraceError};
+use simstrata_format::trace::{Batch, BlockId, BranchKind, CodeTable, Seeker, TraceError};
 use simstrata_stats::{Generator, Random};
 
 use super::behaviour::{EVENTS, L1_MISS, MISPREDICT, PROJECTION, TLB_MISS, Tile};
+use super::stand_ins::{Passed, Small};
 use super::{CODE, TILES_PER_INTERVAL, Used, miss_weight, tile_start};
 
 /// Recent lines. It spares most lookups in the map, and its misses are about an L1's.
@@ -22,15 +23,15 @@ pub(super) struct Sketch {
     lines: [u64; 2],
     instructions: u16,
     slots: u16,
+    branch: BranchKind,
 }
 
 pub(super) fn sketches(code: &CodeTable, shift: u32) -> Vec<Sketch> {
     let sketch = |id| {
         let block = code.block(BlockId(id));
-        let last = block
-            .instructions()
-            .last()
-            .map_or(0, |(address, last)| address.saturating_add(u64::from(last.length) - 1));
+        let (last, branch) = block.instructions().last().map_or((0, BranchKind::None), |(address, last)| {
+            (address.saturating_add(u64::from(last.length) - 1), last.branch)
+        });
         let (direction, instructions) = (
             Random::with(Generator::SplitMix, block.address()).word().to_le_bytes(),
             block.instruction_count() as i16,
@@ -40,6 +41,7 @@ pub(super) fn sketches(code: &CodeTable, shift: u32) -> Vec<Sketch> {
             lines: [block.address(), last.max(block.address())].map(|address| address >> shift | CODE),
             instructions: instructions as u16,
             slots: block.slot_count() as u16,
+            branch,
         }
     };
     (0..code.block_count() as u32).map(sketch).collect()
@@ -50,6 +52,8 @@ pub(super) struct Scan {
     pub(super) lines: Vec<Used>,
     /// Its tiles, each with the number of lines that it was first to use.
     pub(super) tiles: Vec<(Tile, usize)>,
+    /// What the small stand-ins missed in each tile.
+    pub(super) passed: Vec<Passed>,
 }
 
 struct Lines {
@@ -99,6 +103,7 @@ pub(super) fn scan(
     let (first, mut tiles, mut batch) = (number * TILES_PER_INTERVAL, Vec::new(), Batch::default());
     // For each block: the tile in which it last ran, plus 1, and the way that it left then.
     let (mut last_ran, mut blocks) = (vec![(0u8, false); sketches.len()], Vec::new());
+    let (mut small, mut passed) = (Small::new(lines.page_shift), Vec::new());
     let (mut step, mut access, mut position) = (0, 0, 0);
     seeker.seek(tile_start(first.into()), 0);
     for tile in first..first + TILES_PER_INTERVAL {
@@ -124,6 +129,7 @@ pub(super) fn scan(
                     instructions += u32::from(sketch.instructions);
                     let (last_tile, was_taken) = replace(&mut last_ran[block], (mark, executed.taken()));
                     lines.events[MISPREDICT] += u32::from(was_taken != executed.taken());
+                    small.run(block as u32, sketch.lines, sketch.branch, executed.taken());
                     if last_tile != mark {
                         blocks.push(sketch.lines);
                     }
@@ -134,6 +140,7 @@ pub(super) fn scan(
                 batch.addresses[first_access..access].iter().zip(&batch.operands[first_access..access])
             {
                 let (line, last) = (address >> shift, address.saturating_add(operand.reach.into()) >> shift);
+                small.access(line);
                 lines.touch(line, tile, operand.writes);
                 (line + 1..last + 1).for_each(|line| lines.touch(line, tile, operand.writes));
             }
@@ -145,7 +152,8 @@ pub(super) fn scan(
                 Tile::new(projection, instructions, take(&mut lines.events)),
                 lines.used.len() - known,
             ));
+            passed.push(small.end_tile());
         }
     }
-    Ok(Scan { lines: lines.used, tiles })
+    Ok(Scan { lines: lines.used, tiles, passed })
 }

@@ -1,5 +1,8 @@
 //! `estimate` on samples. The expected values come from `tests/data/worked_values.py`, which uses SciPy.
 
+mod allowance;
+mod regression;
+
 use serde_json::Value;
 
 use crate::workbench::{Workbench, assert_near, data};
@@ -84,4 +87,40 @@ fn an_interval_that_cannot_be_trusted_says_why() {
     bench.says("sed '$s/,390,/,400,/' units.csv | estimate speedup", 2, &["ran different windows"]);
     bench.says("sed '2,$s/[^,]*$/0/' units.csv | estimate rate misses", 0, &["no window has any"]);
     bench.says("estimate rate missess units.csv", 2, &["no column `missess`", "cycles, misses"]);
+}
+
+/// A row's cycles, and the cells that follow them.
+type Cells = (f64, String);
+
+/// With `units.csv`: 40 of 1,000 units on the designs `a` and `b`. After the cycles come these `columns`. `cells` is
+/// given the design, the row, and the script's two values for that row.
+fn paired(columns: &str, cells: impl Fn(&str, usize, [f64; 2]) -> Cells) -> Workbench {
+    let (bench, values) = (Workbench::new(), expected());
+    let mut text = format!(
+        "trace,trace_id,trace_instructions,start,instructions,stratum,weight,config,config_id,run,cycles,{columns},row_end\n"
+    );
+    for config in ["a", "b"] {
+        for row in 0..40 {
+            let (cycles, rest) =
+                cells(config, row, ["a", "b"].map(|name| values[name][row].as_f64().unwrap()));
+            text += &format!("t,id,10000,{},10,0,250,{config},{config},0,{cycles},{rest},end\n", 10 * row);
+        }
+    }
+    bench.write("units.csv", text);
+    bench
+}
+
+/// For real samples of the stored trace: how many of 40 seeds give an interval that holds the full run's value, and
+/// the mean half-width over that value.
+fn coverage(bench: &Workbench, designs: &str, estimate: &str) -> (usize, f64) {
+    let truth = bench.json(&format!("ooo-replay t.strz {designs} | {estimate} --json"))[0]["estimate"]
+        .as_f64()
+        .unwrap();
+    let ends = (1..=40).map(|seed| {
+        let found = bench.json(&format!("ooo-replay t.strz {designs} --sample 100 --unit 1k --warm-up 500 --seed {seed} | {estimate} --json"));
+        ["low", "high"].map(|end| found[0][end].as_f64().unwrap())
+    });
+    ends.fold((0, 0.0), |(held, width), [low, high]| {
+        (held + usize::from(low <= truth && truth <= high), width + (high - low) / 2.0 / truth / 40.0)
+    })
 }
