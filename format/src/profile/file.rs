@@ -250,6 +250,10 @@ fn refusal(first: &str) -> Option<String> {
 impl Profile {
     /// Writes the file.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
+        self.write_dyn(&mut out)
+    }
+
+    fn write_dyn(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut text =
             format!("{SIGNATURE}{VERSION}\n# For `tracegen synth`. A count that is left out is 1.\n\n");
         text.extend(self.totals.iter().map(|(key, count)| format!("total {key}: {count}\n")));
@@ -269,7 +273,11 @@ impl Profile {
     }
 
     /// Reads the file. With `is_edited` its checksum need not match, though it must be there.
-    pub fn read(input: impl Read, is_edited: bool) -> Result<Self, ProfileError> {
+    pub fn read(mut input: impl Read, is_edited: bool) -> Result<Self, ProfileError> {
+        Self::read_dyn(&mut input, is_edited)
+    }
+
+    fn read_dyn(input: &mut dyn Read, is_edited: bool) -> Result<Self, ProfileError> {
         let mut bytes = Vec::new();
         text::decode(input)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         let text = String::from_utf8_lossy(&bytes);

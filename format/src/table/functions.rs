@@ -84,7 +84,11 @@ impl FunctionCosts {
 }
 
 /// Writes a function table. All costs have the columns of the first.
-pub fn write_functions(out: impl Write, all: &[FunctionCosts]) -> io::Result<()> {
+pub fn write_functions(mut out: impl Write, all: &[FunctionCosts]) -> io::Result<()> {
+    write_functions_dyn(&mut out, all)
+}
+
+fn write_functions_dyn(out: &mut dyn Write, all: &[FunctionCosts]) -> io::Result<()> {
     let numbers = all.iter().take(1).flat_map(|first| &first.columns).map(String::as_str);
     let provenance_columns = Provenance::header(all.iter().map(|costs| &costs.provenance));
     let rows = all.iter().flat_map(|costs| {
@@ -108,7 +112,11 @@ pub fn write_functions(out: impl Write, all: &[FunctionCosts]) -> io::Result<()>
 }
 
 /// Reads a function table, or several joined with `cat`. Users' own columns of text are passed over.
-pub fn read_functions(input: impl Read) -> Result<Vec<FunctionCosts>, TableError> {
+pub fn read_functions(mut input: impl Read) -> Result<Vec<FunctionCosts>, TableError> {
+    read_functions_dyn(&mut input)
+}
+
+fn read_functions_dyn(input: &mut dyn Read) -> Result<Vec<FunctionCosts>, TableError> {
     let mut sheet = Sheet::new(input, "function table", "trace_id")?;
     let (mut all, mut columns, mut counters) = (Vec::<FunctionCosts>::new(), [0; 10], None::<Vec<usize>>);
     let (mut places, mut seen) = (FxHashMap::default(), FxHashSet::default());

@@ -110,13 +110,17 @@ pub(super) fn check_coverage(windows: &[Window], trace: &TraceLabel) -> Result<(
 }
 
 /// Writes a plan.
-pub fn write_plan(out: impl Write, trace: &TraceLabel, windows: &[Window]) -> io::Result<()> {
+pub fn write_plan(mut out: impl Write, trace: &TraceLabel, windows: &[Window]) -> io::Result<()> {
+    write_plan_dyn(&mut out, trace, windows)
+}
+
+fn write_plan_dyn(out: &mut dyn Write, trace: &TraceLabel, windows: &[Window]) -> io::Result<()> {
     write_sheet(out, PLAN_COLUMNS, windows.iter().map(|window| plan_cells(trace, window)))
 }
 
 /// Writes the plan of a sample, which says by which `sampling` it was drawn.
 pub fn write_drawn_plan(
-    out: impl Write,
+    out: &mut dyn Write,
     trace: &TraceLabel,
     windows: &[Window],
     sampling: Sampling,
@@ -128,13 +132,13 @@ pub fn write_drawn_plan(
 /// Reads a plan for `trace`. Its windows come back in the order of the trace.
 ///
 /// A units table will do too, and gives the windows that its first configuration ran on `trace`.
-pub fn read_plan(input: impl Read, trace: &TraceLabel) -> Result<Vec<Window>, TableError> {
-    read_drawn_plan(input, trace).map(|(windows, _)| windows)
+pub fn read_plan(mut input: impl Read, trace: &TraceLabel) -> Result<Vec<Window>, TableError> {
+    read_drawn_plan(&mut input, trace).map(|(windows, _)| windows)
 }
 
 /// As [`read_plan`], with the way in which the windows were drawn if all their rows name the same.
 pub(super) fn read_drawn_plan(
-    input: impl Read,
+    input: &mut dyn Read,
     trace: &TraceLabel,
 ) -> Result<(Vec<Window>, Option<Sampling>), TableError> {
     let mut sheet = Sheet::new(input, "plan", "trace_id")?;

@@ -77,7 +77,7 @@ impl Plan {
     pub fn read(input: impl Read, trace: &TraceLabel) -> Result<Self, TableError> {
         let (mut input, mut head) = (text::unpack(input)?, Vec::new());
         input.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-        let (windows, sampling) = read_drawn_plan(head.as_slice().chain(input), trace)?;
+        let (windows, sampling) = read_drawn_plan(&mut head.as_slice().chain(input), trace)?;
         let mut sheet = Sheet::new(head.as_slice(), "plan", "trace_id")?;
         while sheet.advance()? == Some(Line::Header) {}
         if !sheet.names().iter().any(|name| name == SOURCE_COLUMNS[0]) {

@@ -110,7 +110,11 @@ impl Series {
 
 /// Writes a units table. All series have the counters and parameters of the first, in the same order, and
 /// a clock if that has one.
-pub fn write_units(out: impl Write, all: &[Series]) -> io::Result<()> {
+pub fn write_units(mut out: impl Write, all: &[Series]) -> io::Result<()> {
+    write_units_dyn(&mut out, all)
+}
+
+fn write_units_dyn(out: &mut dyn Write, all: &[Series]) -> io::Result<()> {
     let further_columns = all.iter().take(1).flat_map(|first| {
         let counters = first.counters.iter().map(|(name, _)| name.as_str());
         let parameters = first.parameters.iter().map(|(key, _)| key.as_str());
@@ -199,7 +203,11 @@ pub struct Units {
 impl Units {
     /// Adds the rows of a table, or of several joined with `cat`. They go on a series of an earlier
     /// table only if that is incomplete, as a shard is.
-    pub fn read(&mut self, input: impl Read) -> Result<(), TableError> {
+    pub fn read(&mut self, mut input: impl Read) -> Result<(), TableError> {
+        self.read_dyn(&mut input)
+    }
+
+    fn read_dyn(&mut self, input: &mut dyn Read) -> Result<(), TableError> {
         self.places.retain(|_, &mut place| {
             surplus_weight(&self.series[place].windows, &self.series[place].trace) == Ordering::Less
         });

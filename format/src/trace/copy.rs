@@ -59,7 +59,7 @@ impl<W: Write> Mirror<W> {
     }
 
     /// Checks the copy first: in a pipe, an end marker would pass damage off as a sound trace.
-    fn finish(mut self, reader: &mut Reader) -> Result<(W, Summary), SliceError> {
+    fn finish(mut self, reader: &mut Reader) -> Result<Summary, SliceError> {
         self.write_events()?;
         let stated = reader.finish()?;
         require(
@@ -67,7 +67,7 @@ impl<W: Write> Mirror<W> {
             "the summary does not match the stream",
         )
         .map_err(|fault| fault.at(reader.body_end()))?;
-        Ok(self.writer.finish(stated.ending)?)
+        Ok(self.writer.finish(stated.ending)?.1)
     }
 }
 
@@ -79,6 +79,14 @@ pub fn copy<W: Write>(
     writer: Writer<W>,
     mut progress: impl FnMut(u64),
 ) -> Result<(W, Summary), SliceError> {
+    writer.lend(|writer| copy_dyn(reader, writer, &mut progress))
+}
+
+fn copy_dyn(
+    reader: &mut Reader,
+    writer: Writer<&mut dyn Write>,
+    progress: &mut dyn FnMut(u64),
+) -> Result<Summary, SliceError> {
     let mut mirror = Mirror::new(writer);
     while let Some(instructions) = mirror.copy_chunk(reader)? {
         mirror.write_events()?;
@@ -97,11 +105,20 @@ pub fn salvage<W: Write>(
     writer: Writer<W>,
     mut progress: impl FnMut(u64),
 ) -> Result<(W, Summary, Option<TraceError>), SliceError> {
+    let (out, (summary, damage)) = writer.lend(|writer| salvage_dyn(reader, writer, &mut progress))?;
+    Ok((out, summary, damage))
+}
+
+fn salvage_dyn(
+    reader: &mut Reader,
+    writer: Writer<&mut dyn Write>,
+    progress: &mut dyn FnMut(u64),
+) -> Result<(Summary, Option<TraceError>), SliceError> {
     let mut mirror = Mirror::new(writer);
     let damage = loop {
         match mirror.copy_chunk(reader) {
             Ok(Some(instructions)) => progress(instructions),
-            Ok(None) => return mirror.finish(reader).map(|(out, summary)| (out, summary, None)),
+            Ok(None) => return mirror.finish(reader).map(|summary| (summary, None)),
             Err(SliceError::Read(damage)) if !matches!(damage, TraceError::Unsupported { .. }) => {
                 break damage;
             }
@@ -112,6 +129,5 @@ pub fn salvage<W: Write>(
     if mirror.writer.summary(ending.clone()).threads.is_empty() {
         return Err(damage.into());
     }
-    let (out, summary) = mirror.writer.finish(ending)?;
-    Ok((out, summary, Some(damage)))
+    Ok((mirror.writer.finish(ending)?.1, Some(damage)))
 }

@@ -49,6 +49,10 @@ impl Selection {
 
     /// As [`slice`], but it seeks, so that many selections can be cut from one trace at once.
     pub fn cut<W: Write>(&self, trace: &Trace, writer: Writer<W>) -> Result<(W, Summary), SliceError> {
+        writer.lend(|writer| self.cut_dyn(trace, writer))
+    }
+
+    fn cut_dyn(&self, trace: &Trace, writer: Writer<&mut dyn Write>) -> Result<Summary, SliceError> {
         self.check(trace.summary())?;
         let (mut seeker, mut batch, mut copier) =
             (trace.seeker(self.thread), Batch::default(), Copier::new(writer));
@@ -58,7 +62,7 @@ impl Selection {
                 copier.copy(&batch, &self.range, trace.code())?;
             }
         }
-        Ok(copier.writer.finish(self.ending_from(trace.summary()))?)
+        Ok(copier.writer.finish(self.ending_from(trace.summary()))?.1)
     }
 
     /// The number of instructions that it takes from a trace, if that has its thread.
@@ -168,6 +172,15 @@ pub fn slice<W: Write>(
     writer: Writer<W>,
     mut progress: impl FnMut(u64),
 ) -> Result<(W, Summary), SliceError> {
+    writer.lend(|writer| slice_dyn(reader, selection, writer, &mut progress))
+}
+
+fn slice_dyn(
+    reader: &mut Reader,
+    selection: &Selection,
+    writer: Writer<&mut dyn Write>,
+    progress: &mut dyn FnMut(u64),
+) -> Result<Summary, SliceError> {
     let mut copier = Copier::new(writer);
     selection.for_each_batch(reader, |batch, code| {
         progress(batch.instructions);
@@ -175,5 +188,5 @@ pub fn slice<W: Write>(
     })?;
     let summary = reader.finish()?;
     selection.check(&summary)?;
-    Ok(copier.writer.finish(selection.ending_from(&summary))?)
+    Ok(copier.writer.finish(selection.ending_from(&summary))?.1)
 }

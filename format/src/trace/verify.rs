@@ -9,6 +9,10 @@ use super::tally::Tally;
 /// Checks every checksum, count and identity, from a reader that has not moved yet.
 /// `progress` is told the instructions of each chunk.
 pub fn verify(reader: &mut Reader, mut progress: impl FnMut(u64)) -> Result<Summary, TraceError> {
+    verify_dyn(reader, &mut progress)
+}
+
+fn verify_dyn(reader: &mut Reader, progress: &mut dyn FnMut(u64)) -> Result<Summary, TraceError> {
     let (mut tally, mut batch) = (Tally::default(), Batch::default());
     let mut next_addresses: Vec<Option<u64>> = Vec::new();
     let mut linked = true;

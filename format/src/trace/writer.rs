@@ -106,6 +106,40 @@ impl<W: Write> Writer<W> {
         })
     }
 
+    /// Gives up its output, and writes to `out` from here on.
+    fn redirect<V: Write>(self, out: V) -> (W, Writer<V>) {
+        (
+            self.out,
+            Writer {
+                out,
+                chunk_instructions: self.chunk_instructions,
+                is_synthetic: self.is_synthetic,
+                code: self.code,
+                blocks: self.blocks,
+                functions: self.functions,
+                slot_counts: self.slot_counts,
+                functions_written: self.functions_written,
+                open: self.open,
+                open_instructions: self.open_instructions,
+                spare: self.spare,
+                events: self.events,
+                level: self.level,
+                tally: self.tally,
+                pool: self.pool,
+                index: self.index,
+            },
+        )
+    }
+
+    /// Lets `work` finish the trace without knowing the type of the output, and returns that output.
+    pub(super) fn lend<T, E>(
+        self,
+        work: impl FnOnce(Writer<&mut dyn Write>) -> Result<T, E>,
+    ) -> Result<(W, T), E> {
+        let (mut out, writer) = self.redirect(io::sink());
+        work(writer.redirect::<&mut dyn Write>(&mut out).1).map(|result| (out, result))
+    }
+
     /// The blocks added so far.
     pub fn code(&self) -> &CodeTable {
         &self.code

@@ -130,7 +130,11 @@ pub struct Vectors {
 
 impl Vectors {
     /// Reads a file, plain or gzipped, on up to `jobs` threads. It has at least one vector.
-    pub fn read(input: impl Read, jobs: usize) -> Result<Self, VectorError> {
+    pub fn read(mut input: impl Read, jobs: usize) -> Result<Self, VectorError> {
+        Self::read_dyn(&mut input, jobs)
+    }
+
+    fn read_dyn(input: &mut dyn Read, jobs: usize) -> Result<Self, VectorError> {
         let (mut rows, mut remarks, mut number) = (Vec::new(), Remarks::default(), 0);
         parse_all(open(input)?, jobs.min(MAX_PARSERS), |lines| {
             for line in lines {

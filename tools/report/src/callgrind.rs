@@ -16,7 +16,7 @@ fn event(column: &str) -> String {
 /// Writes a profile in callgrind's format.
 ///
 /// The format has no negative costs, so a difference is two events, of which one is 0.
-pub fn write_callgrind(out: &mut impl Write, Profile { costs, base, rows, .. }: &Profile) -> io::Result<()> {
+pub fn write_callgrind(out: &mut dyn Write, Profile { costs, base, rows, .. }: &Profile) -> io::Result<()> {
     // Viewers sort by the first event.
     let columns: Vec<usize> =
         [CYCLES, INSTRUCTIONS].into_iter().chain(CYCLES + 1..costs.columns.len()).collect();

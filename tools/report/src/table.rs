@@ -9,7 +9,7 @@ use simstrata_format::table::{text_cell, write_csv};
 use crate::escape::{latex_text, markdown_text, printable};
 
 /// Writes rows in aligned columns. The first `text_columns` go to the left, and the rest to the right.
-pub fn write_table(out: &mut impl Write, rows: &[Vec<String>], text_columns: usize) -> io::Result<()> {
+pub fn write_table(out: &mut dyn Write, rows: &[Vec<String>], text_columns: usize) -> io::Result<()> {
     let rows: Vec<Vec<String>> =
         rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
     let width_of =
@@ -68,7 +68,7 @@ fn record_cell(value: &Value) -> String {
 }
 
 /// A record that lacks a key of the others has an empty cell there.
-fn write_records(out: &mut impl Write, records: &[Value]) -> io::Result<()> {
+fn write_records(out: &mut dyn Write, records: &[Value]) -> io::Result<()> {
     let mut seen = FxHashSet::default();
     let keys = records.iter().filter_map(Value::as_object).flat_map(|record| record.keys());
     let keys: Vec<&String> = keys.filter(|&key| seen.insert(key)).collect();
@@ -97,7 +97,7 @@ impl Report {
         (0..self.table[0].len()).map(|column| if column < self.text_columns { left } else { right }).collect()
     }
 
-    fn write_markdown(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write_markdown(&self, out: &mut dyn Write) -> io::Result<()> {
         for (number, row) in self.table.iter().enumerate() {
             writeln!(
                 out,
@@ -111,7 +111,7 @@ impl Report {
         self.remarks.iter().try_for_each(|remark| writeln!(out, "\n{}", markdown_text(remark)))
     }
 
-    fn write_latex(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write_latex(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "\\begin{{tabular}}{{{}}}\n\\toprule", self.alignments("l", "r").concat())?;
         for (number, row) in self.table.iter().enumerate() {
             writeln!(
@@ -128,7 +128,7 @@ impl Report {
     }
 
     /// Writes the report in `form`.
-    pub fn write(&self, form: Form, out: &mut impl Write) -> io::Result<()> {
+    pub fn write(&self, form: Form, out: &mut dyn Write) -> io::Result<()> {
         match form {
             Form::Text => self.write_text(out),
             Form::Json => {
@@ -142,7 +142,7 @@ impl Report {
     }
 
     /// Writes the table in aligned columns, and then the remarks.
-    pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
         write_table(out, &self.table, self.text_columns)?;
         for (number, remark) in self.remarks.iter().enumerate() {
             writeln!(out, "{}{}", if number == 0 { "\n" } else { "" }, printable(remark))?;

@@ -46,7 +46,7 @@ impl Listing {
     /// Writes a line for each instruction of `batch` whose position is in `range`.
     pub fn write(
         &mut self,
-        out: &mut impl Write,
+        out: &mut dyn Write,
         batch: &Batch,
         range: &Range<u64>,
         code: &CodeTable,

@@ -70,6 +70,34 @@ enum Encoder {
     Lines(text::Encoder),
 }
 
+impl Encoder {
+    /// Adds the instructions of `batch` in `range` to `buffer`, and counts them.
+    fn encode(
+        &mut self,
+        batch: &Batch,
+        range: &Range<u64>,
+        code: &CodeTable,
+        buffer: &mut Vec<u8>,
+        exported: &mut Exported,
+    ) -> io::Result<()> {
+        for (position, step, block, addresses) in batch.executions(code) {
+            let within =
+                |bound: u64| bound.saturating_sub(position).min(block.instruction_count() as u64) as usize;
+            let execution =
+                Execution { step, block, addresses, part: within(range.start)..within(range.end) };
+            if execution.part.is_empty() {
+                continue;
+            }
+            exported.instructions += execution.part.len() as u64;
+            match self {
+                Self::Records(encoder) => exported.clipped += encoder.encode(&execution, buffer),
+                Self::Lines(encoder) => encoder.encode(&execution, code, buffer)?,
+            }
+        }
+        Ok(())
+    }
+}
+
 /// Writes batches of one trace in another form.
 pub struct Exporter<W: Write> {
     out: Compressor<W>,
@@ -96,22 +124,7 @@ impl<W: Write> Exporter<W> {
     /// Writes those instructions of `batch` whose positions are in `range`.
     pub fn write(&mut self, batch: &Batch, range: &Range<u64>, code: &CodeTable) -> io::Result<()> {
         self.buffer.clear();
-        for (position, step, block, addresses) in batch.executions(code) {
-            let within =
-                |bound: u64| bound.saturating_sub(position).min(block.instruction_count() as u64) as usize;
-            let execution =
-                Execution { step, block, addresses, part: within(range.start)..within(range.end) };
-            if execution.part.is_empty() {
-                continue;
-            }
-            self.exported.instructions += execution.part.len() as u64;
-            match &mut self.encoder {
-                Encoder::Records(encoder) => {
-                    self.exported.clipped += encoder.encode(&execution, &mut self.buffer)
-                }
-                Encoder::Lines(encoder) => encoder.encode(&execution, code, &mut self.buffer)?,
-            }
-        }
+        self.encoder.encode(batch, range, code, &mut self.buffer, &mut self.exported)?;
         self.out.write(&self.buffer)
     }
 

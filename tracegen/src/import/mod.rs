@@ -114,10 +114,21 @@ pub struct Imported<W> {
 pub fn convert<W: Write>(
     input: impl Read + Send + 'static,
     request: &Request,
-    out: W,
+    mut out: W,
     options: WriterOptions,
     mut progress: impl FnMut(u64),
 ) -> Result<Imported<W>, ImportError> {
+    let (summary, form, warnings) = convert_dyn(Box::new(input), request, &mut out, options, &mut progress)?;
+    Ok(Imported { out, summary, form, warnings })
+}
+
+fn convert_dyn(
+    input: Box<dyn Read + Send>,
+    request: &Request,
+    out: &mut dyn Write,
+    options: WriterOptions,
+    progress: &mut dyn FnMut(u64),
+) -> Result<(Summary, Form, Vec<String>), ImportError> {
     let mut input = Unpacked::new(input).map_err(ImportError::Read)?;
     let form = detect::form(input.ahead(detect::SAMPLE)?, request.form)?;
     let mut header = Header::new(&request.name, form.isa());
@@ -129,7 +140,7 @@ pub fn convert<W: Write>(
     };
     let start = |header: Header| {
         let writer = Writer::new(out, &header, options).map_err(ImportError::Write)?;
-        let mut assembler = Assembler::new(writer, request, &mut progress);
+        let mut assembler = Assembler::new(writer, request, progress);
         assembler.warnings.extend(header.lacks().warning());
         Ok(assembler)
     };
@@ -148,7 +159,7 @@ pub fn convert<W: Write>(
         | Form::RamulatorDram => addresses::convert(input, form, request, |lacks| start(lacking(lacks))),
     }?;
     let warnings = std::mem::take(&mut assembler.warnings);
-    assembler.finish().map(|(out, summary)| Imported { out, summary, form, warnings })
+    assembler.finish().map(|(_, summary)| (summary, form, warnings))
 }
 
 /// As [`convert`], without the warnings.

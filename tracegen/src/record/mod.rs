@@ -95,10 +95,19 @@ fn judge_capture(ring: &Ring, outcome: Outcome) -> Result<Vec<String>, String> {
 /// The calling program must start with [`relaunch_after_exec`].
 pub fn record<W: Write>(
     request: &Request,
-    out: W,
+    mut out: W,
     options: WriterOptions,
     mut progress: impl FnMut(u64),
 ) -> Result<(W, Recording), RecordError> {
+    record_dyn(request, &mut out, options, &mut progress).map(|recording| (out, recording))
+}
+
+fn record_dyn(
+    request: &Request,
+    out: &mut dyn Write,
+    options: WriterOptions,
+    progress: &mut dyn FnMut(u64),
+) -> Result<Recording, RecordError> {
     valgrind::check(request)?;
     let ring = Ring::new()?;
     let writer = Writer::new(out, &request.header(valgrind::ISA), options).map_err(RecordError::Write)?;
@@ -148,6 +157,6 @@ pub fn record<W: Write>(
     warnings.extend(stream.watchlist().unseen().map(unseen));
     let mut ending = Ending::default();
     (ending.outcome, ending.unrecorded_children) = (Some(outcome), ring.children());
-    let (out, summary) = stream.finish(ending).map_err(RecordError::Write)?;
-    Ok((out, Recording { summary, unrecorded_programs, warnings }))
+    let (_, summary) = stream.finish(ending).map_err(RecordError::Write)?;
+    Ok(Recording { summary, unrecorded_programs, warnings })
 }

@@ -61,10 +61,20 @@ enum Source<'a> {
 pub fn synthesize<W: Write>(
     profile: &Profile,
     request: &Request,
-    out: W,
+    mut out: W,
     options: WriterOptions,
     mut goes_on: impl FnMut(&Batch, &CodeTable) -> bool,
 ) -> Result<(W, Summary), SynthError> {
+    synthesize_dyn(profile, request, &mut out, options, &mut goes_on).map(|summary| (out, summary))
+}
+
+fn synthesize_dyn(
+    profile: &Profile,
+    request: &Request,
+    out: &mut dyn Write,
+    options: WriterOptions,
+    goes_on: &mut dyn FnMut(&Batch, &CodeTable) -> bool,
+) -> Result<Summary, SynthError> {
     let mut source = match request.model.recipe() {
         None => Source::Flow(Walker::new(&profile.flow, request.seed)?),
         Some(recipe) => Source::Tables(Box::new(Drawer::new(&profile.tables, recipe, request.seed)?)),
@@ -79,9 +89,9 @@ pub fn synthesize<W: Write>(
             Source::Flow(walker) => walker.round(&mut sink)?,
             Source::Tables(drawer) => drawer.round(&mut sink)?,
         }
-        if !sink.flush(&mut goes_on)? {
+        if !sink.flush(&mut *goes_on)? {
             break;
         }
     }
-    Ok(sink.finish()?)
+    Ok(sink.finish()?.1)
 }

@@ -182,7 +182,15 @@ fn stretches(instructions: u64, interval: u64) -> Vec<Range<u64>> {
 pub fn block_vectors(
     extraction: &Extraction,
     dimensions: &BlockDimensions,
-    out: impl Write,
+    mut out: impl Write,
+) -> Result<(), ExtractError> {
+    block_vectors_dyn(extraction, dimensions, &mut out)
+}
+
+fn block_vectors_dyn(
+    extraction: &Extraction,
+    dimensions: &BlockDimensions,
+    out: &mut dyn Write,
 ) -> Result<(), ExtractError> {
     let (instructions, interval) = (extraction.label.instructions, extraction.interval);
     let names = dimensions.names(extraction.trace.code());

@@ -155,7 +155,16 @@ pub fn data_vectors(
     extraction: &Extraction,
     feature: Feature,
     lines: &[u64],
-    out: impl Write,
+    mut out: impl Write,
+) -> Result<(), ExtractError> {
+    data_vectors_dyn(extraction, feature, lines, &mut out)
+}
+
+fn data_vectors_dyn(
+    extraction: &Extraction,
+    feature: Feature,
+    lines: &[u64],
+    out: &mut dyn Write,
 ) -> Result<(), ExtractError> {
     let lines = &lines[..lines.len().min(if feature.has_lines() { MAX_LINE_SIZES } else { 1 })];
     let mut heading = extraction.heading(feature.name());
