@@ -118,3 +118,11 @@ fn a_stored_profile_and_synthetic_trace_of_version_1_still_open() {
     assert_eq!(number(&bench.rows("ooo-replay t.strz -c 4-way")[0], "mispredicts"), forced as f64);
     assert!(forced > 0);
 }
+
+#[test]
+fn a_synthetic_trace_is_not_cut() {
+    let (bench, trace) = (Workbench::new(), data("v1-synthetic.strz"));
+    let slice = format!("eio-replay slice '{}' --limit 100 -o part.strz", trace.display());
+    bench.says(&slice, 2, &["v1-synthetic.strz", "cannot be cut", "tracegen synth"]);
+    assert_eq!(bench.files().len(), 0);
+}

@@ -122,6 +122,17 @@ fn a_setting_has_no_rate_and_a_users_own_column_has_one_of_either_sign() {
 }
 
 #[test]
+fn programs_with_one_and_the_same_speedup_promise_nothing_for_others() {
+    let bench = bench_with(&[
+        full("a", "old", 500.0),
+        full("a", "new", 400.0),
+        full("b", "old", 1000.0),
+        full("b", "new", 800.0),
+    ]);
+    assert_prints(&bench, "estimate suite units.csv", "25.0% faster than old, but programs that agree");
+}
+
+#[test]
 fn runs_that_are_all_alike_show_no_variability() {
     let bench = Workbench::with_trace();
     bench.out("eio-replay slice t.strz --limit 20k | ooo-replay --cores 2 -c 8-way -c 16-way --runs 3 --perturb 0 > runs.csv");

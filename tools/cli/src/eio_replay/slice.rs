@@ -7,7 +7,7 @@ use clap::Args;
 use rayon::prelude::*;
 use simstrata_format::quantity::parse_count;
 use simstrata_format::table::{SliceSource, Window, read_plan};
-use simstrata_format::trace::{self, SliceError, Writer};
+use simstrata_format::trace::{self, Header, SliceError, Writer};
 use simstrata_tracegen::export::Cutter;
 
 use super::Stretch;
@@ -38,6 +38,15 @@ pub(crate) struct Slice {
     storage: Storage,
 }
 
+/// Its forced outcomes belong to whole blocks, and only its whole rounds are like the program.
+fn refuse_synthetic(input: &Input, header: &Header) -> anyhow::Result<()> {
+    ensure!(
+        header.synthetic.is_none(),
+        "{input}: a synthetic trace cannot be cut; draw a shorter one with `tracegen synth`"
+    );
+    Ok(())
+}
+
 impl Slice {
     /// The folder appears when all its slices are complete.
     fn cut_plan(&self, plan: &Input) -> anyhow::Result<()> {
@@ -49,6 +58,7 @@ impl Slice {
             "the trace and the plan cannot both come from standard input"
         );
         let (trace, mut label) = open_thread(input, *thread)?;
+        refuse_synthetic(input, trace.header())?;
         let windows = read_plan(plan.open()?, &label).context(plan.clone())?;
         label.name = self.name.clone().unwrap_or(label.name);
         let cutter = Cutter::new(
@@ -82,6 +92,7 @@ pub(super) fn run(args: &Slice) -> anyhow::Result<()> {
         return args.cut_plan(plan);
     }
     let (mut reader, selection) = (stretch.trace.open_trace()?, stretch.selection());
+    refuse_synthetic(&stretch.trace, reader.header())?;
     let header = selection.header_from(reader.header(), name.as_deref());
     let writer = Writer::new(stretch.destination.binary()?, &header, storage.options())?;
     let bar = stretch.bar(&reader);

@@ -7,7 +7,9 @@ use simstrata_stats::Mean;
 use super::estimate::interval_cell;
 use crate::keys;
 use crate::limits;
-use crate::number::{cell, counted, faster_than, fixed, percent, percentage, range, range_with, within};
+use crate::number::{
+    cell, counted, faster_than, fixed, is_even, percent, percentage, range, range_with, within,
+};
 use crate::record::joined;
 use crate::table::Report;
 
@@ -86,6 +88,9 @@ pub(crate) fn verdict(Summary { scores, averages, confidence }: &Summary) -> Str
         }
         Some((low, high)) if low < high && holds_one(mean.normal) => {
             format!("{claim}, but the programs differ too much to say so of others.")
+        }
+        Some((low, high)) if is_even(high / low) => {
+            format!("{claim}, but programs that agree to the last digit show nothing of how others differ.")
         }
         Some(interval) => format!(
             "{claim}; for programs like these, its speedup is {} with {} confidence.",
