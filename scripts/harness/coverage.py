@@ -20,13 +20,10 @@ class Coverage:
     width: float
 
 
-def coverage(
-    program: Program, plan: Callable[[int], list[Row]], seeds: int, bias: Mapping[str, float], *flags: str
-) -> list[Coverage]:
+def coverage(program: Program, plan: Callable[[int], list[Row]], seeds: int) -> list[Coverage]:
     """For both CPIs and the speedup of each pair.
 
-    Each seed's interval comes from estimate. Its cycles are those of its plan's windows in the full run,
-    times the `bias` of a real sample.
+    Each seed's interval comes from estimate. Its cycles are those of its plan's windows in the full run.
     """
     with ThreadPoolExecutor(2) as pool:
         plans = list(pool.map(plan, range(1, seeds + 1)))
@@ -36,8 +33,8 @@ def coverage(
         named = [
             [{**row, "trace": str(seed), "trace_id": str(seed)} for row in rows] for seed, rows in enumerate(plans)
         ]
-        table = UNITS_HEADER + "".join(whole.units(one, rows, bias=bias[one]) for one in pair for rows in named)
-        cpis, speedups = (estimate(job, table, *flags) for job in ("cpi", "speedup"))
+        table = UNITS_HEADER + "".join(whole.units(one, rows) for one in pair for rows in named)
+        cpis, speedups = (estimate(job, table) for job in ("cpi", "speedup"))
         first, second = (sum(whole.cycles[machine]) / length for machine in pair)
         own = [[result for result in cpis if result["config"] == machine] for machine in pair]
         for results, true in zip([*own, speedups], [first, second, first / second], strict=True):

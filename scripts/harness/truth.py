@@ -40,11 +40,10 @@ class Truth:
         start, length = int(window["start"]), int(window["instructions"])
         return sum(self.cycles[machine][start // UNIT : math.ceil((start + length) / UNIT)])
 
-    def units(self, machine: str, plan: list[Row], run: int = 0, bias: float = 0.0) -> str:
+    def units(self, machine: str, plan: list[Row], run: int = 0) -> str:
         """The rows that `plan` has in the full run, without a header."""
         lines = (
-            [*(row[column] for column in PLAN_COLUMNS), machine, machine, run, self.at(machine, row) * (1 + bias)]
-            for row in plan
+            [*(row[column] for column in PLAN_COLUMNS), machine, machine, run, self.at(machine, row)] for row in plan
         )
         return "".join(",".join(map(str, line)) + "\n" for line in lines)
 
