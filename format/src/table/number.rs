@@ -140,6 +140,17 @@ pub(super) fn is_ambiguous(cell: &[u8]) -> bool {
     matches!(Shape::of(cell), Some(Shape::Ambiguous { .. }))
 }
 
+/// Whether a table with this `delimiter` and `head` shows at a glance that its points stand before decimals.
+pub(super) fn has_decimal_points(head: &[u8], delimiter: u8) -> bool {
+    // Between commas, a decimal comma needs quotes.
+    delimiter != b';' && !head.contains(if delimiter == b',' { &b'"' } else { &b',' })
+}
+
+/// The value of a `cell` that is written as we write numbers.
+pub(super) fn plain(cell: &[u8]) -> Option<f64> {
+    str::from_utf8(cell).ok()?.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
 /// The value of a `cell` of `column`, in a table with this `delimiter`. There is none if the table's `notation`
 /// leaves a doubt about it, and that is asked for only if the cell's own shape does.
 pub(super) fn read<'a>(
@@ -149,11 +160,10 @@ pub(super) fn read<'a>(
     notation: impl FnOnce() -> &'a Notation,
 ) -> Option<f64> {
     // Most are written as we write them, and have no three decimals.
-    if cell.len() < 5 || cell.len() > 8 || cell[cell.len() - 4] != b'.' {
-        let number = str::from_utf8(cell).ok()?.parse().ok().filter(|number: &f64| number.is_finite());
-        if number.is_some() {
-            return number;
-        }
+    if (cell.len() < 5 || cell.len() > 8 || cell[cell.len() - 4] != b'.')
+        && let Some(number) = plain(cell)
+    {
+        return Some(number);
     }
     let (mark, as_decimals, as_thousands) = match Shape::of(cell)? {
         Shape::Plain(value) | Shape::Marked { value, .. } => return Some(value),

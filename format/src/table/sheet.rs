@@ -95,6 +95,7 @@ pub(crate) struct Sheet<'a> {
     /// The start of the text, and how that writes its numbers.
     head: Rc<[u8]>,
     notation: OnceCell<Notation>,
+    has_decimal_points: bool,
 }
 
 /// What [`Sheet::advance`] came to.
@@ -145,6 +146,7 @@ impl<'a> Sheet<'a> {
             early: VecDeque::new(),
             row_end: None,
             has_older_rows: false,
+            has_decimal_points: number::has_decimal_points(&head, delimiter),
             head,
             notation: OnceCell::new(),
         }
@@ -314,8 +316,10 @@ impl<'a> Sheet<'a> {
     /// A number in any form that a spreadsheet writes.
     #[inline(never)]
     fn written_number(&self, column: usize) -> Option<f64> {
-        number::read(&self.record[column], column, self.delimiter, || {
-            self.notation.get_or_init(|| self.survey())
+        let cell = &self.record[column];
+        let plain = if self.has_decimal_points { number::plain(cell) } else { None };
+        plain.or_else(|| {
+            number::read(cell, column, self.delimiter, || self.notation.get_or_init(|| self.survey()))
         })
     }
 

@@ -51,6 +51,7 @@ impl Listing {
         range: &Range<u64>,
         code: &CodeTable,
     ) -> io::Result<()> {
+        let mut text = Vec::new();
         for (number, (start, step, block, addresses)) in batch.executions(code).enumerate() {
             if start >= range.end || start + block.instruction_count() as u64 <= range.start {
                 continue;
@@ -84,13 +85,13 @@ impl Listing {
                 }
                 if range.contains(&position) {
                     writeln!(
-                        out,
+                        text,
                         "{position:<12}{line:<width$}{effects}",
                         width = if effects.is_empty() { 0 } else { 80 }
                     )?;
                 }
             }
         }
-        Ok(())
+        out.write_all(&text)
     }
 }
