@@ -218,3 +218,15 @@ fn an_older_table_is_reproduced_with_the_flags_that_it_lacks() {
     bench.says("simstrata reproduce cold.csv t.strz", 1, &["give them after --"]);
     bench.out("simstrata reproduce cold.csv t.strz -- --warming cold-hit");
 }
+
+#[test]
+fn the_warming_of_a_target_is_judged_by_the_pilot_that_ran() {
+    // A change of timing starts with 200 of about 1,000 units. The usual pilot would be all of them, in one stretch.
+    let flags = "-c 8-way -c 8-way+latency.fp_sqrt=40 --unit 1k --warm-up 500";
+    let bench = Workbench::with_trace();
+    let [aimed, sampled] = ["--target-error 0.1%", "--sample 200"]
+        .map(|size| bench.rows(&format!("ooo-replay t.strz {flags} {size}")));
+    assert_eq!(aimed.len(), 2 * 200);
+    assert_ne!(sampled[0]["short_warming"], "");
+    assert_eq!(aimed[0]["short_warming"], sampled[0]["short_warming"]);
+}

@@ -186,9 +186,9 @@ impl<'a> Experiment<'a> {
         if target.is_out_of_reach(study, unit) {
             return in_full();
         }
-        let sampler = self.sampler(target.pilot_for(study), unit, sampling)?;
-        let (chosen, is_auto) =
-            (self.warming(target.pilot_for(study) as usize)?, self.settings.method == WarmingMethod::Auto);
+        let pilot = target.pilot_for(study);
+        let sampler = self.sampler(pilot, unit, sampling)?;
+        let (chosen, is_auto) = (self.warming(pilot as usize)?, self.settings.method == WarmingMethod::Auto);
         let warming = |windows: u64| match chosen {
             Warming::Indexed(_, length) if is_auto && !study.indexing_pays(windows as usize, length) => {
                 Warming::Continuous
@@ -204,7 +204,7 @@ impl<'a> Experiment<'a> {
             self.host.notice(Notice::TargetMissed { windows: results.windows.len(), reached });
         }
         // The second stage is warmed as the pilot was, or better.
-        let mut made = of_windows(self.sampling, &sampler.draw(target.pilot()), chosen, study);
+        let mut made = of_windows(self.sampling, &sampler.draw(pilot), chosen, study);
         (made.target_error, made.target_confidence) = (Some(target.error), Some(target.confidence));
         Ok((results, made))
     }

@@ -61,9 +61,8 @@ impl Target {
         let speedup = |place: usize| {
             let units = observations(windows, &base, Some(&of(place, None)));
             let ratio = regression_estimate(&units, calibration.as_ref())?;
-            let Some(other) = configs.get(place) else { return Some(ratio) };
-            let changed =
-                configs[0].structures().into_iter().filter(|part| !other.structures().contains(part));
+            let Some(others) = configs.get(place).map(Config::structures) else { return Some(ratio) };
+            let changed = configs[0].structures().into_iter().filter(|part| !others.contains(part));
             let misses = changed.map(|(counter, _)| [0, place].map(|place| of(place, Some(counter))));
             Some(ratio.across(Change::of_structures(misses).unwrap_or(Change::Timing), &units))
         };
