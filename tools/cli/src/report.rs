@@ -2,7 +2,7 @@
 
 use clap::Args;
 use simstrata_report::Form;
-pub(crate) use simstrata_report::{Report, abbreviate, fixed, grouped, percentage, write_table};
+pub(crate) use simstrata_report::{Report, abbreviate, counted, fixed, grouped, percentage, write_table};
 
 use crate::output::Destination;
 

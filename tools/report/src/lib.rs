@@ -26,7 +26,7 @@ mod warning;
 pub use callgrind::write_callgrind;
 pub use escape::printable;
 pub use limits::remarks_on_traces;
-pub use number::{abbreviate, fixed, grouped, percentage};
+pub use number::{abbreviate, counted, fixed, grouped, percentage};
 pub use page::Page;
 pub use reference::documented_keys;
 pub use table::{Form, Report, write_table};

@@ -20,7 +20,7 @@ pub fn grouped(count: u64) -> String {
 }
 
 /// A count with its noun, as in `1 chart` or `1,200 charts`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 

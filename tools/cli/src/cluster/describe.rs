@@ -8,7 +8,7 @@ use simstrata_phases::Space;
 use simstrata_phases::plan::{Description, Phase, Quality, TargetFit, letter};
 use simstrata_report::keys;
 
-use crate::report::{abbreviate, grouped, percentage, write_table};
+use crate::report::{abbreviate, counted, grouped, percentage, write_table};
 use crate::tool::printable;
 
 /// The table has room for so many characters of functions, and for so many of one name.
@@ -30,10 +30,6 @@ fn functions_cell(phase: &Phase) -> String {
         cell += &next;
     }
     cell
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 
 keys! {
